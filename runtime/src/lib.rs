@@ -1,0 +1,1 @@
+//! Values, memory, JSON and built-ins.

@@ -1,0 +1,3 @@
+//! A JIT runtime for Fusion.
+
+mod syntax;

@@ -1,0 +1,157 @@
+//! The syntax tree.
+
+/// A range of bytes in a source text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    Literal(Literal),
+    /// A string with `\(…)` in it: string literals and the embedded expressions, in order.
+    Interpolation(Vec<Expr>),
+    /// A bare identifier.
+    Name(String),
+    /// `@path`, holding the text after the `@`: empty for the current file.
+    Reference(String),
+    Array(Vec<Element>),
+    Object(Vec<Member>),
+    Function(Vec<Clause>),
+    /// `subject.key`
+    Member {
+        subject: Box<Expr>,
+        key: String,
+    },
+    /// `subject[index]`
+    Index {
+        subject: Box<Expr>,
+        index: Box<Expr>,
+    },
+    /// `subject[index = value]`
+    Update {
+        subject: Box<Expr>,
+        index: Box<Expr>,
+        value: Box<Expr>,
+    },
+    /// `!payload`, or a bare `!`.
+    Raise(Option<Box<Expr>>),
+    Unary {
+        operator: UnaryOperator,
+        operand: Box<Expr>,
+    },
+    /// `at` is the operator's own span, where its errors are reported.
+    Binary {
+        operator: BinaryOperator,
+        at: Span,
+        left: Box<Expr>,
+        right: Box<Expr>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Null,
+    Boolean(bool),
+    /// Decimal digits, as many as were written, after an optional minus.
+    Integer(String),
+    Float(f64),
+    String(String),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnaryOperator {
+    Negate,
+    Not,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryOperator {
+    Pipe,
+    MapPipe,
+    FilterPipe,
+    ReducePipe,
+    Multiply,
+    Divide,
+    Quotient,
+    Modulo,
+    Add,
+    Subtract,
+    Default,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    Equal,
+    NotEqual,
+    And,
+    Or,
+}
+
+#[derive(Clone, Debug)]
+pub enum Element {
+    Item(Expr),
+    Spread(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub enum Member {
+    Pair { key: Key, value: Expr },
+    Spread(Expr),
+}
+
+/// A quoted key of an object literal or pattern.
+#[derive(Clone, Debug)]
+pub struct Key {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Clause {
+    /// Whether the clause starts with `!`. Its pattern then applies to the error's payload, and a
+    /// bare `!` has a wildcard.
+    pub catches: bool,
+    pub pattern: Pattern,
+    pub body: Expr,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub kind: PatternKind,
+    /// The predicate after `?`.
+    pub guard: Option<Box<Expr>>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum PatternKind {
+    Wildcard,
+    Bind(String),
+    Literal(Literal),
+    /// `after` is empty unless there is a `rest`.
+    Array {
+        before: Vec<Pattern>,
+        rest: Option<Rest>,
+        after: Vec<Pattern>,
+    },
+    Object {
+        members: Vec<(Key, Pattern)>,
+        rest: Option<Rest>,
+    },
+}
+
+/// `...` or `...name` in a pattern.
+#[derive(Clone, Debug)]
+pub struct Rest {
+    pub name: Option<String>,
+    pub span: Span,
+}
