@@ -1,0 +1,137 @@
+//! Deep copies: into another worker's arena, or into the pool of a program's constants.
+
+use std::alloc::Layout;
+use std::ptr;
+
+use bumpalo::Bump;
+use foldhash::HashMap;
+
+use crate::object::Dict;
+use crate::value::layout::{GROWABLE, PLAIN, VALUE_SIZE};
+use crate::{Heap, Tag, Value, json};
+
+/// Values that last as long as their program, and that any thread may read.
+#[derive(Default)]
+pub struct Pool {
+    bump: Bump,
+}
+
+impl Pool {
+    /// A copy of `value` that does not depend on `heap`. What the value reaches outside `heap`
+    /// must be permanent already. Parts that it shares stay shared.
+    pub fn keep(&mut self, heap: &Heap, value: Value) -> Value {
+        let mut target = IntoPool { bump: &self.bump, source: heap, copies: HashMap::default() };
+        target.copy(value)
+    }
+
+    pub fn string(&mut self, text: &str) -> Value {
+        let text = self.bump.alloc_str(text);
+        // SAFETY: the text lives as long as the pool, and a source file is shorter than 4 GiB.
+        unsafe { Value::borrowed_string(text, json::is_plain(text)) }
+    }
+}
+
+impl Heap {
+    /// A copy in this arena of a tree that lives elsewhere, such as a record read by another
+    /// thread of the same program.
+    #[inline]
+    pub fn import(&mut self, value: Value) -> Value {
+        self.copy(value)
+    }
+}
+
+trait Target: Sized {
+    fn allocate(&mut self, bytes: usize) -> *mut u8;
+
+    fn copy(&mut self, value: Value) -> Value;
+
+    /// Copies the memory that `value` points at, and through [`Target::copy`] the values in it.
+    fn duplicate(&mut self, value: Value) -> Value {
+        let copy = match value.tag() {
+            Tag::Dict => {
+                let table = Dict::new(value).footprint();
+                value.moved_to(self.store(table.start as *const u8, table.len()))
+            }
+            Tag::SpelledFloat => {
+                let text = value.spelling().unwrap_or_default();
+                value.moved_to(self.store(text.as_ptr(), text.len() + 1))
+            }
+            Tag::String | Tag::Verbatim | Tag::BigInt => {
+                value.moved_to(self.store(value.bytes().as_ptr(), value.bytes().len()))
+            }
+            _ => {
+                value.moved_to(self.store(value.data() as *const u8, size_of_val(value.children())))
+            }
+        };
+        if copy.tag() == Tag::Dict {
+            for position in Dict::new(value).visible_positions() {
+                self.replace(Dict::new(copy).pair_address(position), 2);
+            }
+        } else {
+            self.replace(copy.data() as *mut Value, copy.children().len());
+        }
+        if copy.is_growable() { copy.with_flags(0, GROWABLE) } else { copy }
+    }
+
+    fn store(&mut self, source: *const u8, bytes: usize) -> usize {
+        let target = self.allocate(bytes);
+        // SAFETY: `duplicate` passes the extent of a live value, and the allocation is fresh.
+        unsafe { ptr::copy_nonoverlapping(source, target, bytes) };
+        target as usize
+    }
+
+    fn replace(&mut self, cells: *mut Value, count: usize) {
+        for index in 0..count {
+            // SAFETY: `duplicate` passes cells of a copy that nothing else has seen yet.
+            unsafe { *cells.add(index) = self.copy(*cells.add(index)) };
+        }
+    }
+}
+
+impl Target for Heap {
+    #[inline]
+    fn allocate(&mut self, bytes: usize) -> *mut u8 {
+        Heap::allocate(self, bytes)
+    }
+
+    // A parent lies below its children here. That breaks no invariant of the collector, because
+    // no mark is taken between the two.
+    #[inline]
+    fn copy(&mut self, value: Value) -> Value {
+        if value.pointee().is_none() {
+            return value;
+        }
+        self.check_stack();
+        self.duplicate(value)
+    }
+}
+
+struct IntoPool<'a> {
+    bump: &'a Bump,
+    source: &'a Heap,
+    copies: HashMap<(u64, u64), Value>,
+}
+
+impl Target for IntoPool<'_> {
+    fn allocate(&mut self, bytes: usize) -> *mut u8 {
+        let layout = Layout::from_size_align(bytes, VALUE_SIZE).expect("it fitted an arena");
+        self.bump.alloc_layout(layout).as_ptr()
+    }
+
+    fn copy(&mut self, value: Value) -> Value {
+        if !value.pointee().is_some_and(|address| self.source.owns(address)) {
+            return value;
+        }
+        let identity = (value.meta(), value.data());
+        if let Some(&copy) = self.copies.get(&identity) {
+            return copy;
+        }
+        self.source.check_stack();
+        let mut copy = self.duplicate(value);
+        if copy.as_str().is_some_and(json::is_plain) {
+            copy = copy.with_flags(PLAIN, 0);
+        }
+        self.copies.insert(identity, copy);
+        copy
+    }
+}

@@ -1,0 +1,208 @@
+//! Objects. A small one is a [`Shape`] plus slots, and a large or ever-changing one is a hash
+//! table. Programs cannot tell them apart.
+
+mod cache;
+mod dict;
+mod shape;
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::LazyLock;
+
+use foldhash::fast::RandomState;
+use smallvec::SmallVec;
+
+pub(crate) use cache::ShapeCache;
+pub(crate) use dict::Dict;
+pub use shape::{MAX_SHAPE_KEYS, Shape, Shapes};
+
+use crate::{Heap, Value};
+
+/// An object this large becomes a hash table when it gets a computed key.
+const MAX_GROWN_KEYS: usize = 8;
+/// An object this large becomes a hash table when it is updated by a computed key, since that is
+/// likely to happen again and a table is not copied each time.
+const MAX_UPDATED_KEYS: usize = 32;
+
+/// One seed for the process, because tables move between threads.
+static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+
+#[inline]
+fn hash_key(key: &str) -> u64 {
+    let mut hasher = HASHER.build_hasher();
+    hasher.write(key.as_bytes());
+    hasher.finish()
+}
+
+fn hash_keys(keys: &[&str]) -> u64 {
+    let mut hasher = HASHER.build_hasher();
+    keys.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// A value that is an object.
+#[derive(Clone, Copy)]
+pub struct Object(Value);
+
+impl Object {
+    #[inline]
+    pub(crate) fn new(value: Value) -> Self {
+        Self(value)
+    }
+
+    #[inline]
+    pub fn value(self) -> Value {
+        self.0
+    }
+
+    #[inline]
+    pub fn len(self) -> usize {
+        self.0.shape().map_or_else(|| Dict::new(self.0).len(), Shape::len)
+    }
+
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn get(self, key: &str) -> Option<Value> {
+        match self.0.shape() {
+            Some(shape) => shape.slot_of(key).map(|slot| self.0.children()[slot]),
+            None => Dict::new(self.0).get(key),
+        }
+    }
+
+    /// The keys, as string values, with their values, in order.
+    #[inline]
+    pub fn entries(self) -> Entries {
+        Entries { object: self.0, next: 0, left: self.len() }
+    }
+
+    /// The keys, as text, with their values, in order.
+    pub fn members<'v>(self) -> impl ExactSizeIterator<Item = (&'v str, Value)> {
+        self.entries().map(|(key, value)| (key.as_str().unwrap_or_default(), value))
+    }
+
+    /// A copy with `key`, a string, set to `value`. For a large object that takes amortised
+    /// constant time, as long as each update starts from the result of the one before.
+    pub fn set(self, heap: &mut Heap, key: Value, value: Value) -> Object {
+        let Some(shape) = self.0.shape() else {
+            return Self(Dict::new(self.0).set(heap, key, value).value());
+        };
+        let name = key.as_str().expect("keys are strings");
+        match shape.slot_of(name) {
+            Some(slot) if shape.len() <= MAX_UPDATED_KEYS => {
+                let slots = heap.blank_slots(shape.len());
+                slots.copy_from_slice(self.0.children());
+                slots[slot] = value;
+                Self(shape.object_at(slots.as_ptr() as usize))
+            }
+            None if shape.len() < MAX_GROWN_KEYS => {
+                let members: SmallVec<[_; MAX_GROWN_KEYS]> =
+                    self.entries().chain([(key, value)]).collect();
+                Self(heap.object(&members))
+            }
+            _ => Self(table(heap, 2 * shape.len(), self.entries().chain([(key, value)]))),
+        }
+    }
+
+    /// `{...self, ...other}`
+    pub fn merge(self, heap: &mut Heap, other: Object) -> Object {
+        if self.is_empty() || other.is_empty() {
+            return if self.is_empty() { other } else { self };
+        }
+        let Some(shape) = self.0.shape() else {
+            return other.entries().fold(self, |merged, (key, value)| merged.set(heap, key, value));
+        };
+        let mut slots = SmallVec::<[Value; 32]>::new();
+        if let Some(recipe) = other.0.shape().and_then(|second| heap.shapes.merge(shape, second)) {
+            slots.extend_from_slice(self.0.children());
+            slots.resize(recipe.shape.len(), Value::NULL);
+            for (&slot, &value) in recipe.slots.iter().zip(other.0.children()) {
+                slots[usize::from(slot)] = value;
+            }
+            let shape = recipe.shape;
+            return Self(heap.shaped(shape, &slots));
+        }
+        Self(table(heap, self.len() + other.len(), self.entries().chain(other.entries())))
+    }
+
+    /// A copy without the keys of `removed`.
+    pub fn without(self, heap: &mut Heap, removed: Shape) -> Object {
+        if let Some(recipe) = self.0.shape().and_then(|shape| heap.shapes.removal(shape, removed)) {
+            let source = self.0.children();
+            let slots: SmallVec<[Value; 32]> =
+                recipe.slots.iter().map(|&slot| source[usize::from(slot)]).collect();
+            let shape = recipe.shape;
+            return Self(heap.shaped(shape, &slots));
+        }
+        let is_kept =
+            |(key, _): &(Value, Value)| key.as_str().and_then(|key| removed.slot_of(key)).is_none();
+        Self(table(heap, self.len(), self.entries().filter(is_kept)))
+    }
+}
+
+impl Heap {
+    /// The shape of `keys`. There is none if a key repeats, there are too many, or the table
+    /// declines; [`Heap::object`] copes with all three.
+    #[inline]
+    pub fn shape_of(&mut self, keys: &[&str]) -> Option<Shape> {
+        self.shapes.shape_of(keys)
+    }
+
+    /// The object of `shape` with these values.
+    #[inline]
+    pub fn shaped(&mut self, shape: Shape, slots: &[Value]) -> Value {
+        assert_eq!(shape.len(), slots.len());
+        shape.object_at(self.store(slots))
+    }
+
+    /// The object of these keys, which are strings, and values. When a key repeats, its last
+    /// value wins at its first position.
+    pub fn object(&mut self, members: &[(Value, Value)]) -> Value {
+        if members.len() <= MAX_SHAPE_KEYS {
+            let keys = members.iter().map(|(key, _)| key.as_str().expect("keys are strings"));
+            if let Some(shape) = self.shape_of(&keys.collect::<SmallVec<[&str; 16]>>()) {
+                let slots = self.blank_slots(members.len());
+                slots.iter_mut().zip(members).for_each(|(slot, (_, value))| *slot = *value);
+                return shape.object_at(slots.as_ptr() as usize);
+            }
+        }
+        table(self, members.len(), members.iter().copied())
+    }
+}
+
+fn table(heap: &mut Heap, capacity: usize, members: impl Iterator<Item = (Value, Value)>) -> Value {
+    let empty = Dict::with_capacity(heap, capacity);
+    members.fold(empty, |dict, (key, value)| dict.set(heap, key, value)).value()
+}
+
+/// The members of an object, in order.
+#[derive(Clone)]
+pub struct Entries {
+    object: Value,
+    next: usize,
+    left: usize,
+}
+
+impl Iterator for Entries {
+    type Item = (Value, Value);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.left = self.left.checked_sub(1)?;
+        if let Some(shape) = self.object.shape() {
+            self.next += 1;
+            return Some((shape.keys()[self.next - 1], self.object.children()[self.next - 1]));
+        }
+        let dict = Dict::new(self.object);
+        dict.next_position(&mut self.next).map(|position| (*dict.pair(position)).into())
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.left, Some(self.left))
+    }
+}
+
+impl ExactSizeIterator for Entries {}
