@@ -1,0 +1,32 @@
+//! `fusion completions`: a script that completes flags and subcommands.
+
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use crate::cli::{Cli, TROUBLE};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fusion completions bash > ~/.local/share/bash-completion/completions/fusion
+  fusion completions zsh > ~/.zfunc/_fusion
+  fusion completions fish > ~/.config/fish/completions/fusion.fish")]
+pub(crate) struct Args {
+    shell: Shell,
+}
+
+pub(crate) fn run(args: Args) -> ExitCode {
+    // The generator panics when a write fails, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "fusion", &mut script);
+    match io::stdout().write_all(&script) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            eprintln!("fusion: cannot write standard output: {error}");
+            ExitCode::from(TROUBLE)
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

@@ -1,0 +1,113 @@
+//! Runs the real binary in an empty folder.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::{fs, thread};
+
+use tempfile::TempDir;
+
+/// The values of `--engine`.
+pub const ENGINES: [&str; 3] = ["interp", "jit", "auto"];
+
+/// A folder to write files into and run `fusion` in. It is removed when dropped.
+pub struct Sandbox {
+    folder: TempDir,
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self { folder: TempDir::new().expect("a temporary folder") }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// Writes a file, and the folders on its way.
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, content).unwrap();
+        self
+    }
+
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// `fusion` with these arguments, and a pipe on each standard stream.
+    pub fn command(&self, args: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_fusion"));
+        command.args(args).current_dir(self.folder.path());
+        command.env_remove("FUSION_DEBUG").env_remove("NO_COLOR");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// Runs `fusion` with empty standard input.
+    pub fn run(&self, args: &[&str]) -> Outcome {
+        self.feed(args, "")
+    }
+
+    /// Runs `fusion` with `stdin` on standard input.
+    pub fn feed(&self, args: &[&str], stdin: impl AsRef<[u8]>) -> Outcome {
+        Outcome::of(&mut self.command(args), stdin)
+    }
+}
+
+/// What a finished run left. The checks return it, so that they chain.
+#[derive(Debug, PartialEq)]
+pub struct Outcome {
+    /// `None` after a signal.
+    pub status: Option<i32>,
+    pub out: Vec<u8>,
+    pub err: String,
+}
+
+impl Outcome {
+    /// Runs a [`Sandbox::command`] to its end.
+    pub fn of(command: &mut Command, stdin: impl AsRef<[u8]>) -> Self {
+        let mut child = command.spawn().expect("the binary starts");
+        let (mut pipe, stdin) = (child.stdin.take().unwrap(), stdin.as_ref());
+        let output = thread::scope(|scope| {
+            // The write fails when the command ends without reading all of it, which it may.
+            scope.spawn(move || pipe.write_all(stdin));
+            child.wait_with_output().unwrap()
+        });
+        let err = String::from_utf8_lossy(&output.stderr).into_owned();
+        Self { status: output.status.code(), out: output.stdout, err }
+    }
+
+    pub fn stdout(&self) -> String {
+        String::from_utf8_lossy(&self.out).into_owned()
+    }
+
+    /// The lines of standard error, each read as JSON.
+    #[track_caller]
+    pub fn reports(&self) -> Vec<serde_json::Value> {
+        let reports: Result<_, _> = self.err.lines().map(serde_json::from_str).collect();
+        reports.unwrap_or_else(|_| panic!("standard error is not all JSON: {}", self.err))
+    }
+
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "stdout: {}\nstderr: {}", self.stdout(), self.err);
+        self
+    }
+
+    /// Checks the whole of standard output.
+    #[track_caller]
+    pub fn prints(self, expected: &str) -> Self {
+        assert_eq!(self.stdout(), expected, "stderr: {}", self.err);
+        self
+    }
+
+    /// Checks that standard error holds `words`.
+    #[track_caller]
+    pub fn says(self, words: &str) -> Self {
+        assert!(self.err.contains(words), "no {words:?} in: {}", self.err);
+        self
+    }
+}
