@@ -1,5 +1,8 @@
 //! The syntax tree.
 
+use std::mem;
+use std::ops::Range;
+
 /// A range of bytes in a source text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
@@ -7,10 +10,35 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    pub(super) fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
+}
+
+/// A chain such as `a | b | c` or `a.b.c` may have any length, so it is taken apart in a loop.
+impl Drop for Expr {
+    fn drop(&mut self) {
+        let take = |link: &mut Expr| mem::replace(&mut link.kind, ExprKind::Raise(None));
+        let mut kind = take(self);
+        while let ExprKind::Binary { left: link, .. }
+        | ExprKind::Member { subject: link, .. }
+        | ExprKind::Index { subject: link, .. }
+        | ExprKind::Update { subject: link, .. } = &mut kind
+        {
+            kind = take(link);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
