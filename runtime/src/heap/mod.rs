@@ -140,6 +140,16 @@ impl Heap {
         slots as usize
     }
 
+    /// Copies `bytes` into the arena, for values to point into.
+    pub(crate) fn bytes<'v>(&mut self, bytes: &[u8]) -> &'v [u8] {
+        let start = self.allocate(bytes.len());
+        // SAFETY: the fresh allocation has room for `bytes` and overlaps nothing.
+        unsafe {
+            ptr::copy_nonoverlapping(bytes.as_ptr(), start, bytes.len());
+            slice::from_raw_parts(start, bytes.len())
+        }
+    }
+
     /// Allocates `count` nulls, to be overwritten before any other value is made to point at them.
     #[inline]
     pub(crate) fn blank_slots<'v>(&mut self, count: usize) -> &'v mut [Value] {

@@ -102,7 +102,7 @@ impl Object {
                     self.entries().chain([(key, value)]).collect();
                 Self(heap.object(&members))
             }
-            _ => Self(table(heap, 2 * shape.len(), self.entries().chain([(key, value)]))),
+            _ => Self(heap.table(2 * shape.len(), self.entries().chain([(key, value)]))),
         }
     }
 
@@ -124,7 +124,7 @@ impl Object {
             let shape = recipe.shape;
             return Self(heap.shaped(shape, &slots));
         }
-        Self(table(heap, self.len() + other.len(), self.entries().chain(other.entries())))
+        Self(heap.table(self.len() + other.len(), self.entries().chain(other.entries())))
     }
 
     /// A copy without the keys of `removed`.
@@ -138,7 +138,7 @@ impl Object {
         }
         let is_kept =
             |(key, _): &(Value, Value)| key.as_str().and_then(|key| removed.slot_of(key)).is_none();
-        Self(table(heap, self.len(), self.entries().filter(is_kept)))
+        Self(heap.table(self.len(), self.entries().filter(is_kept)))
     }
 }
 
@@ -168,13 +168,18 @@ impl Heap {
                 return shape.object_at(slots.as_ptr() as usize);
             }
         }
-        table(self, members.len(), members.iter().copied())
+        self.table(members.len(), members.iter().copied())
     }
-}
 
-fn table(heap: &mut Heap, capacity: usize, members: impl Iterator<Item = (Value, Value)>) -> Value {
-    let empty = Dict::with_capacity(heap, capacity);
-    members.fold(empty, |dict, (key, value)| dict.set(heap, key, value)).value()
+    /// Like [`Heap::object`], but always a hash table, with room for `capacity` members.
+    pub(crate) fn table(
+        &mut self,
+        capacity: usize,
+        members: impl Iterator<Item = (Value, Value)>,
+    ) -> Value {
+        let empty = Dict::with_capacity(self, capacity);
+        members.fold(empty, |dict, (key, value)| dict.set(self, key, value)).value()
+    }
 }
 
 /// The members of an object, in order.

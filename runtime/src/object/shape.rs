@@ -45,8 +45,8 @@ struct ShapeData {
 }
 
 impl Shape {
-    /// This many bytes may be read past the end of any [prefix](Shape::prefix).
-    pub const PREFIX_PADDING: usize = 32;
+    /// At least this many bytes follow any [prefix](Shape::padded_prefix).
+    pub(crate) const PREFIX_PADDING: usize = 32;
 
     /// # Safety
     /// `address` must come from a shape whose table is alive.
@@ -109,11 +109,13 @@ impl Shape {
         data.slots.find(hash_key(key), is_key).map(|&slot| slot.into())
     }
 
-    /// The compact JSON that goes before the value in `slot`: `{"key":` or `,"key":`.
+    /// The compact JSON that goes before the value in `slot`: `{"key":` or `,"key":`. It is the
+    /// given number of bytes at the start of a longer slice.
     #[inline]
-    pub fn prefix<'v>(self, slot: usize) -> &'v [u8] {
+    pub(crate) fn padded_prefix<'v>(self, slot: usize) -> (&'v [u8], usize) {
         let data = self.data();
-        &data.prefixes[data.prefix_starts[slot] as usize..data.prefix_starts[slot + 1] as usize]
+        let (start, end) = (data.prefix_starts[slot], data.prefix_starts[slot + 1]);
+        (&data.prefixes[start as usize..], (end - start) as usize)
     }
 
     pub(super) fn keys_hash(self) -> u64 {

@@ -43,7 +43,7 @@ pub mod layout {
     /// An array or string whose buffer is fenced at both ends, so that its neighbours can be read
     /// to look for spare room.
     pub const GROWABLE: u64 = 1 << 8;
-    /// A string known to hold nothing that JSON escapes.
+    /// A string known to hold nothing that JSON escapes, or verbatim text that needs no tidying.
     pub const PLAIN: u64 = 1 << 9;
     /// A negative big integer.
     pub const NEGATIVE: u64 = 1 << 10;
@@ -127,13 +127,15 @@ impl Value {
         Self::counted(Tag::String, text.len(), flags, text.as_ptr() as usize)
     }
 
-    /// JSON text that goes to the output as it is.
+    /// Valid JSON text that stands for its value in the output. `plain` promises that the writer
+    /// would spell the value in just this way.
     ///
     /// # Safety
     /// As for [`Value::borrowed_string`].
     #[inline]
-    pub unsafe fn verbatim(json: &[u8]) -> Self {
-        Self::counted(Tag::Verbatim, json.len(), 0, json.as_ptr() as usize)
+    pub unsafe fn verbatim(json: &[u8], plain: bool) -> Self {
+        let flags = if plain { layout::PLAIN } else { 0 };
+        Self::counted(Tag::Verbatim, json.len(), flags, json.as_ptr() as usize)
     }
 
     /// A float that prints as the JSON number at `text`.
@@ -300,7 +302,7 @@ impl Value {
         }
     }
 
-    /// Whether a string is known to need no escapes in JSON.
+    /// Whether the bytes of a string or of verbatim text are known to go into JSON as they are.
     #[inline]
     pub fn is_plain(self) -> bool {
         self.has_flag(layout::PLAIN)

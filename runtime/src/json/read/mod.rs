@@ -1,0 +1,182 @@
+//! The reader: one pass over the text that builds what a [`Demand`] asks for and validates the rest.
+//!
+//! Each value is read at a [place](places), which says what is needed of it: nothing, its text, or
+//! the value. A place also remembers which keys came next in earlier records, so that most keys
+//! cost one comparison, and are never hashed or copied.
+
+mod atoms;
+mod build;
+mod members;
+mod places;
+mod shapes;
+mod verbatim;
+
+use super::error::{Cause, Step};
+use super::lexer::Lexer;
+use super::scanner::{Backend, Scanner, with_scanner};
+use super::{Demand, MAX_NESTING, Options, SyntaxError, skip_space};
+use crate::{Heap, Value};
+use places::{PlaceId, Places};
+use shapes::KnownShapes;
+
+/// Stacks that grew beyond this many entries are freed after the record.
+const KEPT_ENTRIES: usize = 1 << 16;
+
+/// Reads values one after another, and gets faster as it learns what they look like.
+pub struct Reader {
+    demand: Demand,
+    options: Options,
+    backend: Backend,
+    memory: Memory,
+}
+
+/// What a reader keeps between values.
+struct Memory {
+    places: Places,
+    shapes: KnownShapes,
+    stacks: Stacks,
+}
+
+/// The contents of the arrays and objects that are still open.
+#[derive(Default)]
+struct Stacks {
+    values: Vec<Value>,
+    /// The place of each member.
+    members: Vec<PlaceId>,
+    /// The keys of the members that have no place of their own.
+    strange_keys: Vec<Value>,
+    /// Their hashes, in an object that is not being built.
+    strange_hashes: Vec<u64>,
+    /// The string that was last unescaped.
+    unescaped: Vec<u8>,
+}
+
+/// The reading of one value.
+struct Pass<'a, S> {
+    lexer: Lexer<'a, S>,
+    heap: &'a mut Heap,
+    memory: &'a mut Memory,
+    depth: usize,
+}
+
+impl Reader {
+    pub fn new(demand: &Demand, options: Options) -> Self {
+        Self::with_backend(demand, options, Backend::chosen())
+    }
+
+    pub(super) fn with_backend(demand: &Demand, options: Options, backend: Backend) -> Self {
+        Self { demand: demand.clone(), options, backend, memory: Memory::new(demand) }
+    }
+
+    pub fn options(&self) -> Options {
+        self.options
+    }
+
+    /// Reads the value that follows any white space at `start`, and returns it with the offset
+    /// after it. A [`Limit`](crate::Limit) may strike.
+    ///
+    /// # Safety
+    /// The value borrows from `text`, which must stay in place for as long as it is used.
+    pub unsafe fn read(
+        &mut self,
+        heap: &mut Heap,
+        text: &[u8],
+        start: usize,
+    ) -> Result<(Value, usize), SyntaxError> {
+        if self.memory.places.are_stale() {
+            self.memory = Memory::new(&self.demand);
+        }
+        self.memory.shapes.belong_to(heap);
+        self.memory.stacks.clear();
+        let result = with_scanner!(self.backend, |scanner| {
+            let lexer = Lexer::new(text, self.options, scanner);
+            Pass { lexer, heap, memory: &mut self.memory, depth: 0 }.root(start)
+        });
+        self.memory.stacks.shrink();
+        result.map_err(|fault| fault.explain(text, self.options))
+    }
+
+    /// Reads a text that holds one value, and nothing else but white space.
+    ///
+    /// # Safety
+    /// As for [`Reader::read`].
+    pub unsafe fn read_document(
+        &mut self,
+        heap: &mut Heap,
+        text: &[u8],
+    ) -> Result<Value, SyntaxError> {
+        // SAFETY: the caller vouches for the text.
+        let (value, end) = unsafe { self.read(heap, text, 0) }?;
+        let end = skip_space(text, end, Options::default());
+        let whole = if end == text.len() { Ok(value) } else { Cause::ExpectedEnd.at(end) };
+        whole.map_err(|fault| fault.explain(text, self.options))
+    }
+}
+
+impl Memory {
+    fn new(demand: &Demand) -> Self {
+        let places = Places::new(demand);
+        Self { places, shapes: KnownShapes::default(), stacks: Stacks::default() }
+    }
+}
+
+impl Stacks {
+    /// Drops what an error or a limit left behind.
+    #[inline]
+    fn clear(&mut self) {
+        self.values.clear();
+        self.members.clear();
+        self.strange_keys.clear();
+        self.strange_hashes.clear();
+    }
+
+    #[inline]
+    fn shrink(&mut self) {
+        let capacities =
+            self.values.capacity() | self.strange_hashes.capacity() | self.unescaped.capacity();
+        if capacities > KEPT_ENTRIES {
+            *self = Self::default();
+        }
+    }
+}
+
+impl<S: Scanner> Pass<'_, S> {
+    #[inline(always)]
+    fn root(&mut self, start: usize) -> Step<(Value, usize)> {
+        self.call(
+            #[inline(always)]
+            move |pass| {
+                let start = pass.lexer.space(start);
+                let (value, end) = pass.value(start, pass.memory.places.root())?;
+                Ok((value, pass.lexer.boundary(end)?))
+            },
+        )
+    }
+
+    /// Does `work` [in a function of its own](Scanner::call).
+    #[inline(always)]
+    fn call<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.lexer.scanner.call(
+            #[inline(always)]
+            move || work(self),
+        )
+    }
+
+    /// Does `work` inside the array or object that opens at `at`.
+    #[inline(always)]
+    fn nested<T>(&mut self, at: usize, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
+        self.call(
+            #[inline(always)]
+            move |pass| {
+                if pass.depth == MAX_NESTING {
+                    return Cause::TooDeep.at(at);
+                }
+                pass.heap.check_stack();
+                pass.depth += 1;
+                let result = work(pass);
+                pass.depth -= 1;
+                result
+            },
+        )
+    }
+}

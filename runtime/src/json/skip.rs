@@ -1,0 +1,113 @@
+//! Validating a value without building it.
+
+use super::error::{Cause, Step};
+use super::lexer::{Lexer, Next};
+use super::scanner::{Backend, Scanner, with_scanner};
+use super::{MAX_NESTING, Options, SyntaxError};
+
+/// Validates the value that follows any white space at `start`, and returns the offset after it.
+pub fn skip(text: &[u8], start: usize, options: Options) -> Result<usize, SyntaxError> {
+    let end = with_scanner!(Backend::chosen(), |scanner| {
+        let mut lexer = Lexer::new(text, options, scanner);
+        let start = lexer.space(start);
+        lexer.skip_nested(start, 0).and_then(|end| lexer.boundary(end))
+    });
+    end.map_err(|fault| fault.explain(text, options))
+}
+
+/// The offset after any white space at `start`.
+#[inline]
+pub fn skip_space(text: &[u8], start: usize, options: Options) -> usize {
+    let is_space =
+        |&&byte: &&u8| matches!(byte, b' ' | b'\t' | b'\r') || (byte == b'\n' && !options.lines);
+    start + text.get(start..).unwrap_or_default().iter().take_while(is_space).count()
+}
+
+impl<S: Scanner> Lexer<'_, S> {
+    /// Passes the value at `at`, which lies inside `depth` arrays and objects.
+    #[inline(always)]
+    pub fn skip(&mut self, at: usize, depth: usize) -> Step {
+        match self.byte(at) {
+            b'"' => Ok(self.string(at)?.0),
+            b'{' | b'[' => self.skip_nested(at, depth),
+            first => self.atom(at, first),
+        }
+    }
+
+    #[inline(always)]
+    fn skip_nested(&mut self, at: usize, depth: usize) -> Step {
+        self.scanner.call(
+            #[inline(always)]
+            move || self.skip_without_recursion(at, MAX_NESTING - depth),
+        )
+    }
+
+    #[inline(always)]
+    fn skip_without_recursion(&mut self, mut at: usize, levels_left: usize) -> Step {
+        let mut open = Brackets::default();
+        loop {
+            let first = self.byte(at);
+            let mut next = match first {
+                b'"' => Next::End(self.string(at)?.0),
+                b'{' | b'[' if open.depth == levels_left => return Cause::TooDeep.at(at),
+                b'{' | b'[' => {
+                    let next = self.open(at, first + 2);
+                    if let Next::Item(_) = next {
+                        open.push(first == b'{');
+                    }
+                    next
+                }
+                _ => Next::End(self.atom(at, first)?),
+            };
+            at = loop {
+                match next {
+                    Next::Item(item) => break item,
+                    Next::End(end) if open.depth == 0 => return Ok(end),
+                    Next::End(end) => {
+                        next = self.separator(end, if open.in_object() { b'}' } else { b']' })?;
+                        if let Next::End(_) = next {
+                            open.pop();
+                        }
+                    }
+                }
+            };
+            if open.in_object() {
+                let (key_end, _) = self.key(at)?;
+                at = self.colon(key_end)?;
+            }
+        }
+    }
+}
+
+/// A stack with a bit for each open bracket: set for an object, and clear for an array.
+#[derive(Default)]
+struct Brackets {
+    depth: usize,
+    innermost: u64,
+    outer: Vec<u64>,
+}
+
+impl Brackets {
+    #[inline(always)]
+    fn in_object(&self) -> bool {
+        self.innermost & 1 != 0
+    }
+
+    #[inline(always)]
+    fn push(&mut self, is_object: bool) {
+        self.depth += 1;
+        if self.depth.is_multiple_of(64) {
+            self.outer.push(self.innermost);
+        }
+        self.innermost = self.innermost << 1 | u64::from(is_object);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) {
+        self.innermost >>= 1;
+        if self.depth.is_multiple_of(64) {
+            self.innermost = self.outer.pop().unwrap_or_default();
+        }
+        self.depth -= 1;
+    }
+}
