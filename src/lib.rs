@@ -3,6 +3,7 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod loader;
 mod syntax;
 #[cfg(feature = "cli")]
 mod tools;

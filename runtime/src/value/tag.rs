@@ -106,6 +106,11 @@ impl TagSet {
         self.0 >> tag as u32 & 1 != 0
     }
 
+    /// `|`, for constants.
+    pub const fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
     pub const fn is_within(self, other: Self) -> bool {
         self.0 & !other.0 == 0
     }

@@ -1,0 +1,197 @@
+//! Finding the elements of an array that belong together, by hashing.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::HashMap;
+use foldhash::quality::RandomState;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use super::Builtin;
+use super::argument::read;
+use super::budget::{Gathered, Pace, object_of};
+use super::convert::text_form;
+use crate::{Error, Heap, Outcome, TagSet, Value, View, array, compare};
+
+pub const TABLE: &[Builtin] = &[
+    Builtin {
+        name: "unique",
+        pure: true,
+        gives: TagSet::ARRAY,
+        doc: "`array`: its elements without those that equal an earlier one.",
+        example: "[3, 1, 3, 2] | @unique ==> [3, 1, 2]",
+        run: unique,
+    },
+    Builtin {
+        name: "internal/uniqueByKeys",
+        pure: true,
+        gives: TagSet::ARRAY,
+        doc: "`[keys, array]`: the elements at the positions where each key first occurs.",
+        example: "",
+        run: unique_by_keys,
+    },
+    Builtin {
+        name: "internal/groupByKeys",
+        pure: true,
+        gives: TagSet::OBJECT,
+        doc: "`[keys, array]`: for each key, the elements at its positions.",
+        example: "",
+        run: group_by_keys,
+    },
+    Builtin {
+        name: "internal/countByKeys",
+        pure: true,
+        gives: TagSet::OBJECT,
+        doc: "`keys`: for each key, how often it occurs.",
+        example: "",
+        run: count_by_keys,
+    },
+    Builtin {
+        name: "internal/indexByKeys",
+        pure: true,
+        gives: TagSet::OBJECT,
+        doc: "`[keys, array]`: for each key, the element at its last position.",
+        example: "",
+        run: index_by_keys,
+    },
+];
+
+fn unique(heap: &mut Heap, argument: Value) -> Outcome {
+    let elements = read(argument, "unique: expected an array")?;
+    Ok(first_of_each(heap, elements, elements))
+}
+
+fn unique_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
+    let (keys, elements) = read(argument, "uniqueBy: expected an array")?;
+    Ok(first_of_each(heap, keys, elements))
+}
+
+fn first_of_each(heap: &mut Heap, keys: &[Value], elements: &[Value]) -> Value {
+    let mut hashing = Hashing { heap, state: RandomState::default(), pace: Pace::default() };
+    let mut seen = HashTable::<(u64, Value)>::new();
+    let mut kept = Gathered::new();
+    for (&key, &element) in keys.iter().zip(elements) {
+        if let Some(hash) = hashing.of(key) {
+            let is_same =
+                |known: &(u64, Value)| known.0 == hash && compare::equals(heap, known.1, key);
+            let Entry::Vacant(vacancy) = seen.entry(hash, is_same, |known| known.0) else {
+                continue;
+            };
+            vacancy.insert((hash, key));
+        }
+        kept.push(heap, element);
+    }
+    heap.array(&kept)
+}
+
+/// Hashes that agree with [`compare::equals`].
+struct Hashing<'h> {
+    heap: &'h Heap,
+    state: RandomState,
+    pace: Pace,
+}
+
+impl Hashing<'_> {
+    /// There is none for a value that holds NaN, since that equals nothing.
+    fn of(&mut self, value: Value) -> Option<u64> {
+        self.pace.descend(self.heap);
+        let mut hasher = self.state.build_hasher();
+        hasher.write_u8(value.kind() as u8);
+        match value.view() {
+            View::Null => {}
+            View::Boolean(truth) => truth.hash(&mut hasher),
+            View::Int(int) => int.hash(&mut hasher),
+            View::Float(float) if float.is_nan() => return None,
+            // Adding zero turns -0.0 into 0.0, which it equals.
+            View::Float(float) => (float + 0.0).to_bits().hash(&mut hasher),
+            View::BigInt | View::String(_) => value.bytes().hash(&mut hasher),
+            View::Array(_) | View::Function { .. } => {
+                value.count().hash(&mut hasher);
+                for &child in value.children() {
+                    self.of(child)?.hash(&mut hasher);
+                }
+            }
+            View::Object(object) => {
+                // A sum, because the order of members does not count.
+                let mut sum = 0u64;
+                for (key, value) in object.members() {
+                    let member = (key, self.of(value)?);
+                    sum = sum.wrapping_add(self.state.hash_one(member));
+                }
+                sum.hash(&mut hasher);
+            }
+        }
+        Some(hasher.finish())
+    }
+}
+
+fn group_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
+    const WRONG: &str = "groupBy: expected f to give keys that JSON can hold";
+    let (keys, elements): (_, &[Value]) = read(argument, WRONG)?;
+    let mut group_of = Vec::with_capacity(elements.len());
+    let groups = classify(heap, keys, WRONG, |group| group_of.push(group))?;
+
+    // A counting sort into one buffer, of which each group is a slice.
+    let mut ends = Vec::with_capacity(groups.len());
+    groups.iter().fold(0, |start, group| {
+        ends.push(start);
+        start + group.size
+    });
+    let mut sorted = vec![Value::NULL; group_of.len()];
+    for (&group, &element) in group_of.iter().zip(elements) {
+        sorted[ends[group]] = element;
+        ends[group] += 1;
+    }
+    let buffer = heap.array(&sorted);
+    let members = groups.iter().zip(ends);
+    Ok(object_of(
+        heap,
+        members.map(|(group, end)| (group.name, array::slice(buffer, end - group.size..end))),
+    ))
+}
+
+fn count_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
+    const WRONG: &str = "countBy: expected f to give keys that JSON can hold";
+    let groups = classify(heap, read(argument, WRONG)?, WRONG, |_| ())?;
+    Ok(object_of(heap, groups.iter().map(|group| (group.name, group.size.into()))))
+}
+
+fn index_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
+    const WRONG: &str = "indexBy: expected f to give keys that JSON can hold";
+    let (keys, elements): (&[Value], &[Value]) = read(argument, WRONG)?;
+    let mut members = Gathered::new();
+    for (&key, &element) in keys.iter().zip(elements) {
+        let name = text_form(heap, key).map_err(|_| WRONG)?;
+        members.push(heap, (name, element));
+    }
+    Ok(heap.object(&members))
+}
+
+struct Group {
+    name: Value,
+    size: usize,
+}
+
+/// The groups of keys that have the same text, in order of appearance. `note` is told the number
+/// of each key's group.
+fn classify(
+    heap: &mut Heap,
+    keys: &[Value],
+    complaint: &'static str,
+    mut note: impl FnMut(usize),
+) -> Result<Vec<Group>, Error> {
+    heap.ensure_room(size_of_val(keys));
+    let mut numbers = HashMap::default();
+    let (mut groups, mut pace) = (Vec::new(), Pace::default());
+    for &key in keys {
+        pace.step(heap);
+        let name = text_form(heap, key).map_err(|_| complaint)?;
+        let number = *numbers.entry(name.as_str()).or_insert_with(|| {
+            groups.push(Group { name, size: 0 });
+            groups.len() - 1
+        });
+        groups[number].size += 1;
+        note(number);
+    }
+    Ok(groups)
+}

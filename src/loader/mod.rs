@@ -1,0 +1,3 @@
+//! Finding and loading the files of a program.
+
+pub(crate) mod stdlib;
