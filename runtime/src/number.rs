@@ -256,8 +256,18 @@ pub fn order(left: Value, right: Value) -> Option<Ordering> {
         (Some(left), Some(right)) => left.partial_cmp(&right),
         (None, Some(right)) => order_integer_and_float(left, right),
         (Some(left), None) => order_integer_and_float(right, left).map(Ordering::reverse),
-        (None, None) => Some(left.to_big_integer()?.cmp(&right.to_big_integer()?)),
+        (None, None) => order_integers(left, right),
     }
+}
+
+/// Orders two integers of which one is big, reading limbs only if they have equally many.
+fn order_integers(left: Value, right: Value) -> Option<Ordering> {
+    let size = |integer: Value| match integer.tag() {
+        Tag::BigInt if integer.has_flag(NEGATIVE) => Some(-(integer.count() as i64)),
+        Tag::BigInt => Some(integer.count() as i64),
+        _ => integer.as_int().map(|_| 0),
+    };
+    Some(size(left)?.cmp(&size(right)?).then_with(|| read_big(left).cmp(&read_big(right))))
 }
 
 fn order_integer_and_float(integer: Value, float: f64) -> Option<Ordering> {

@@ -33,6 +33,11 @@ impl Bitmap {
         masks(range).for_each(|(index, mask)| self.words[index] |= mask);
     }
 
+    #[inline]
+    pub fn contains(&self, position: usize) -> bool {
+        self.words[position / BITS] >> (position % BITS) & 1 != 0
+    }
+
     /// Returns the number of members, and prepares [`Bitmap::rank`].
     pub fn count(&mut self) -> usize {
         let mut total = 0;

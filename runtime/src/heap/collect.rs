@@ -154,7 +154,7 @@ struct Marks {
     /// Reachable values in the region whose contents have not been marked yet.
     pending: Vec<Value>,
     /// For each hash table, the first version reached and how much of its log is traced in full.
-    tables: HashMap<usize, (usize, usize)>,
+    tables: HashMap<usize, (Dict, usize)>,
 }
 
 impl Marks {
@@ -176,6 +176,12 @@ impl Marks {
         self.tables.clear();
         while let Some(value) = self.pending.pop() {
             self.mark(value);
+        }
+        for &(dict, _) in self.tables.values() {
+            let cell =
+                |position| (dict.pair_address(position) as usize - self.region.start) / VALUE_SIZE;
+            // SAFETY: marking has traced every entry that a reachable version sees.
+            unsafe { dict.blank(|position| !self.traced.contains(cell(position))) };
         }
         let survivors = self.live.count();
         if self.live.rank(survivors) < survivors {
@@ -211,13 +217,13 @@ impl Marks {
         let footprint = dict.footprint();
         match self.tables.entry(footprint.start) {
             Entry::Vacant(entry) => {
-                entry.insert((dict.version(), 0));
+                entry.insert((dict, 0));
                 self.keep(footprint);
                 dict.visible_pairs().for_each(|pair| self.trace(pair));
             }
             Entry::Occupied(mut entry) => {
                 let (first, done) = *entry.get();
-                if dict.version() != first && dict.version() > done {
+                if dict.version() != first.version() && dict.version() > done {
                     entry.insert((first, dict.version()));
                     dict.logged_pairs(done).for_each(|pair| self.trace(pair));
                 }

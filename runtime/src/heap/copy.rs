@@ -64,8 +64,11 @@ trait Target: Sized {
             }
         };
         if copy.tag() == Tag::Dict {
-            for position in Dict::new(value).visible_positions() {
-                self.replace(Dict::new(copy).pair_address(position), 2);
+            let dict = Dict::new(copy);
+            // SAFETY: this is the only version of the new table.
+            unsafe { dict.blank(|position| !dict.sees(position)) };
+            for position in dict.visible_positions() {
+                self.replace(dict.pair_address(position), 2);
             }
         } else {
             self.replace(copy.data() as *mut Value, copy.children().len());

@@ -9,7 +9,7 @@
 //! Updating an older one, or a full table, rebuilds it with as much room again, which also drops
 //! superseded entries. The table holds offsets and no addresses, so it can be moved as bytes.
 //!
-//! The collector may let the key and value of an entry dangle when no live version sees it. So
+//! The collector and deep copies blank the key and value of an entry that no live version sees. So
 //! code here follows links first, and touches only entries that its own version sees.
 
 use std::ops::Range;
@@ -201,15 +201,31 @@ impl Dict {
     /// This version's keys and values, in the order of the log.
     pub fn visible_pairs<'v>(self) -> impl Iterator<Item = &'v [Value; 2]> {
         let positions = 0..self.version() as u32;
-        positions
-            .filter(move |&at| self.links(at).later as usize >= self.version())
-            .map(move |at| self.pair(at))
+        positions.filter(move |&at| self.sees(at)).map(move |at| self.pair(at))
     }
 
     /// The keys and values from entry `start` to this version's end, superseded ones included.
-    /// Only the collector may look at those, and only at their addresses.
     pub fn logged_pairs<'v>(self, start: usize) -> impl Iterator<Item = &'v [Value; 2]> {
         (start as u32..self.version() as u32).map(move |position| self.pair(position))
+    }
+
+    /// Overwrites with nulls the key and value of each entry, of any version, that `is_dead`. What
+    /// they point at is about to go, and a later collection may walk the whole log.
+    ///
+    /// # Safety
+    /// No version that is used afterwards may see such an entry.
+    pub unsafe fn blank(self, is_dead: impl Fn(u32) -> bool) {
+        for position in (0..self.header().logged).filter(|&position| is_dead(position)) {
+            // SAFETY: the entry is in the log, and the caller vouches that nothing reads it.
+            unsafe { (*self.entry(position)).pair = [Value::NULL; 2] };
+        }
+    }
+
+    /// Whether this version has the entry at `position` as a member.
+    #[inline]
+    pub fn sees(self, position: u32) -> bool {
+        (position as usize) < self.version()
+            && self.links(position).later as usize >= self.version()
     }
 
     /// The addresses of the whole table.
@@ -256,7 +272,7 @@ impl Dict {
     #[inline]
     pub fn pair<'v>(self, position: u32) -> &'v [Value; 2] {
         assert!((position as usize) < self.version());
-        // SAFETY: the entry is in the log, where keys and values are never overwritten.
+        // SAFETY: the entry is in the log, where keys and values in use are never overwritten.
         unsafe { &(*self.entry(position)).pair }
     }
 }

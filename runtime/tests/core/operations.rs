@@ -1,0 +1,221 @@
+//! Random operations, each done to values and to their models.
+
+use fastrand::Rng;
+use fusion_runtime::{Heap, Value, access, array, json, string};
+use num_bigint::BigInt;
+
+use crate::model::{Model, Tracked, set_member};
+
+/// Makes a value out of earlier ones.
+pub type Operation = fn(&mut Workshop) -> Tracked;
+
+pub const ON_ARRAYS: &[Operation] =
+    &[append, append, prepend, prepend, concat_arrays, slice, set_element];
+pub const ON_STRINGS: &[Operation] = &[concat_strings, append_text, prepend_text, substring];
+pub const ON_OBJECTS: &[Operation] = &[set, set, set, set, set, merge, without, new_object];
+pub const ON_ALL: &[&[Operation]] = &[ON_ARRAYS, ON_STRINGS, ON_OBJECTS, &[atom, closure]];
+
+/// A result larger than this is checked but not built on, so that sizes do not explode.
+const LARGEST: usize = 400;
+
+pub struct Workshop<'w> {
+    pub heap: &'w mut Heap,
+    pub rng: &'w mut Rng,
+    /// What operations choose their operands from.
+    pub values: Vec<Tracked>,
+}
+
+impl Workshop<'_> {
+    pub fn apply_one_of(&mut self, operations: &[Operation]) {
+        let result = operations[self.rng.usize(..operations.len())](self);
+        result.model.check(result.value);
+        if result.model.size() <= LARGEST {
+            self.values.push(result);
+        }
+    }
+
+    pub fn apply_any(&mut self) {
+        let family = ON_ALL[self.rng.usize(..ON_ALL.len())];
+        self.apply_one_of(family);
+    }
+
+    /// Mostly the newest value that `select` takes, as in a loop, and sometimes an old version.
+    fn pick<T>(&mut self, select: impl Fn(&Model) -> Option<T>) -> Option<(Value, T)> {
+        let end = if self.rng.u8(..4) > 0 {
+            self.values.len()
+        } else {
+            self.rng.usize(..=self.values.len())
+        };
+        self.values[..end].iter().rev().find_map(|it| Some((it.value, select(&it.model)?)))
+    }
+
+    fn element(&mut self) -> Tracked {
+        let small = self.pick(|model| (model.size() < 20).then(|| model.clone()));
+        match small.filter(|_| self.rng.bool()) {
+            Some((value, model)) => Tracked { value, model },
+            None => atom(self),
+        }
+    }
+
+    fn array(&mut self) -> (Value, Vec<Model>) {
+        let known =
+            self.pick(|model| if let Model::Array(it) = model { Some(it.to_vec()) } else { None });
+        known.unwrap_or_else(|| (self.heap.array(&[]), Vec::new()))
+    }
+
+    fn string(&mut self) -> (Value, String) {
+        let known = self
+            .pick(|model| if let Model::String(it) = model { Some(it.to_string()) } else { None });
+        known.unwrap_or_else(|| self.fresh_string())
+    }
+
+    fn fresh_string(&mut self) -> (Value, String) {
+        let length = self.rng.usize(..40);
+        let text: String = (0..length)
+            .map(|_| self.rng.choice("aabbc\0\"é🙂".chars().collect::<Vec<_>>()).unwrap())
+            .collect();
+        (self.heap.string(&text), text)
+    }
+
+    fn object(&mut self) -> (Value, Vec<(String, Model)>) {
+        let known =
+            self.pick(|model| if let Model::Object(it) = model { Some(it.to_vec()) } else { None });
+        known.unwrap_or_else(|| (self.heap.object(&[]), Vec::new()))
+    }
+
+    /// Often one of a few keys, so that updates supersede each other.
+    fn key(&mut self) -> String {
+        let variety = self.rng.choice([3, 12, 400]).unwrap();
+        format!("k{}", self.rng.usize(..variety))
+    }
+}
+
+fn an_array(value: Value, elements: Vec<Model>) -> Tracked {
+    Tracked { value, model: Model::Array(elements.into()) }
+}
+
+fn a_string(value: Value, text: &str) -> Tracked {
+    Tracked { value, model: Model::String(text.into()) }
+}
+
+fn an_object(value: Value, members: Vec<(String, Model)>) -> Tracked {
+    Tracked { value, model: Model::Object(members.into()) }
+}
+
+fn atom(shop: &mut Workshop) -> Tracked {
+    match shop.rng.u8(..6) {
+        0 => Tracked { value: Value::NULL, model: Model::Null },
+        1 | 2 => {
+            let number = BigInt::from(shop.rng.i32(..)) << shop.rng.choice([0, 70, 200]).unwrap();
+            Tracked { value: shop.heap.integer(&number), model: Model::Integer(number) }
+        }
+        3 => {
+            let text =
+                shop.rng.choice(["1.50", "1.00000000000000", "0.10000000000000000000e5"]).unwrap();
+            Tracked { value: json::parse(shop.heap, text).unwrap(), model: Model::Spelled(text) }
+        }
+        _ => {
+            let (value, text) = shop.fresh_string();
+            a_string(value, &text)
+        }
+    }
+}
+
+fn closure(shop: &mut Workshop) -> Tracked {
+    let captures: Vec<_> = (0..shop.rng.usize(..3)).map(|_| shop.element()).collect();
+    let (values, models): (Vec<_>, Vec<_>) =
+        captures.into_iter().map(|it| (it.value, it.model)).unzip();
+    Tracked { value: shop.heap.closure(7, &values), model: Model::Closure(models.into()) }
+}
+
+fn append(shop: &mut Workshop) -> Tracked {
+    let ((value, mut elements), element) = (shop.array(), shop.element());
+    elements.push(element.model);
+    an_array(array::append(shop.heap, value, element.value), elements)
+}
+
+fn prepend(shop: &mut Workshop) -> Tracked {
+    let ((value, mut elements), element) = (shop.array(), shop.element());
+    elements.insert(0, element.model);
+    an_array(array::prepend(shop.heap, element.value, value), elements)
+}
+
+fn concat_arrays(shop: &mut Workshop) -> Tracked {
+    let ((left, front), (right, back)) = (shop.array(), shop.array());
+    an_array(array::concat(shop.heap, left, right), [front, back].concat())
+}
+
+fn slice(shop: &mut Workshop) -> Tracked {
+    let (value, elements) = shop.array();
+    // Slices that still touch an end of their buffer are the ones that can grow.
+    let start = if shop.rng.bool() { 0 } else { shop.rng.usize(..=elements.len()) };
+    let end = if shop.rng.bool() { elements.len() } else { shop.rng.usize(start..=elements.len()) };
+    an_array(array::slice(value, start..end), elements[start..end].to_vec())
+}
+
+fn set_element(shop: &mut Workshop) -> Tracked {
+    let ((value, mut elements), element) = (shop.array(), shop.element());
+    let position = shop.rng.usize(..=elements.len());
+    let updated = access::update(shop.heap, value, position.into(), element.value);
+    assert_eq!(updated.is_ok(), position < elements.len());
+    elements.get_mut(position).into_iter().for_each(|old| *old = element.model.clone());
+    an_array(updated.unwrap_or(value), elements)
+}
+
+fn joined(heap: &mut Heap, left: (Value, String), right: (Value, String)) -> Tracked {
+    a_string(string::concat(heap, left.0, right.0), &(left.1 + &right.1))
+}
+
+fn concat_strings(shop: &mut Workshop) -> Tracked {
+    let (left, right) = (shop.string(), shop.string());
+    joined(shop.heap, left, right)
+}
+
+fn append_text(shop: &mut Workshop) -> Tracked {
+    let (left, right) = (shop.string(), shop.fresh_string());
+    joined(shop.heap, left, right)
+}
+
+fn prepend_text(shop: &mut Workshop) -> Tracked {
+    let (left, right) = (shop.fresh_string(), shop.string());
+    joined(shop.heap, left, right)
+}
+
+fn substring(shop: &mut Workshop) -> Tracked {
+    let (value, text) = shop.string();
+    let start = text.floor_char_boundary(shop.rng.usize(..=text.len()));
+    let end = text.ceil_char_boundary(shop.rng.usize(start..=text.len()));
+    a_string(string::substring(value, &value.as_str().unwrap()[start..end]), &text[start..end])
+}
+
+fn new_object(shop: &mut Workshop) -> Tracked {
+    let (mut pairs, mut members) = (Vec::new(), Vec::new());
+    for _ in 0..shop.rng.choice([0, 2, 5, 9, 9, 40, 300]).unwrap() {
+        let (key, element) = (shop.key(), atom(shop));
+        pairs.push((shop.heap.string(&key), element.value));
+        set_member(&mut members, &key, element.model);
+    }
+    an_object(shop.heap.object(&pairs), members)
+}
+
+fn set(shop: &mut Workshop) -> Tracked {
+    let ((value, mut members), name, element) = (shop.object(), shop.key(), shop.element());
+    set_member(&mut members, &name, element.model);
+    let key = shop.heap.string(&name);
+    an_object(value.as_object().unwrap().set(shop.heap, key, element.value).value(), members)
+}
+
+fn merge(shop: &mut Workshop) -> Tracked {
+    let ((first, mut members), (second, added)) = (shop.object(), shop.object());
+    added.into_iter().for_each(|(key, model)| set_member(&mut members, &key, model));
+    let merged = first.as_object().unwrap().merge(shop.heap, second.as_object().unwrap());
+    an_object(merged.value(), members)
+}
+
+fn without(shop: &mut Workshop) -> Tracked {
+    let ((value, mut members), key) = (shop.object(), shop.key());
+    let removed = [key.as_str(), "absent"];
+    members.retain(|(known, _)| *known != key);
+    let shape = shop.heap.shape_table().for_literal(&removed);
+    an_object(value.as_object().unwrap().without(shop.heap, shape).value(), members)
+}
