@@ -1,0 +1,84 @@
+//! `fusion fmt`: lays out source files in the one standard style.
+
+mod layout;
+mod outline;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use similar::TextDiff;
+use tempfile::NamedTempFile;
+
+use super::sources::{self, STANDARD_INPUT};
+use crate::cli::FAILED;
+use crate::syntax::{self, SyntaxError};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fusion fmt                  Rewrite every .fsn file under this folder
+  fusion fmt --check rules/   Show what would change; exit status 1 if anything would
+  fusion fmt - < main.fsn     Format standard input, for editors")]
+pub(crate) struct Args {
+    /// Files, folders to search for .fsn files, or - for standard input
+    #[arg(default_value = ".", value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Change nothing, and print the differences
+    #[arg(long)]
+    check: bool,
+}
+
+pub(crate) fn run(args: Args) -> ExitCode {
+    sources::conclude(sources::find(&args.paths, ".fsn").map(|files| {
+        let outcomes = files.iter().map(|path| format_file(path, args.check));
+        let statuses = outcomes.map(|status| status.unwrap_or_else(|e| sources::status_after(&e)));
+        statuses.max().unwrap_or(0)
+    }))
+}
+
+fn format_file(path: &Path, check: bool) -> io::Result<u8> {
+    let source = sources::read(path)?;
+    let formatted = match format(&source.text) {
+        Ok(formatted) => formatted,
+        Err(error) => {
+            eprintln!("{}", error.render(&source));
+            return Ok(FAILED);
+        }
+    };
+    let changed = formatted != source.text;
+    if check && changed {
+        let diff = TextDiff::from_lines(&source.text, &formatted);
+        write!(io::stdout(), "{}", diff.unified_diff().header(&source.name, &source.name))?;
+        return Ok(FAILED);
+    }
+    if !check && path == Path::new(STANDARD_INPUT) {
+        io::stdout().write_all(formatted.as_bytes())?;
+    } else if changed {
+        replace(path, &formatted).map_err(|error| sources::cannot("write", path, error))?;
+    }
+    Ok(0)
+}
+
+/// Line ends follow the first line's.
+fn format(text: &str) -> Result<String, SyntaxError> {
+    syntax::parse(text)?;
+    let (program, comments_after) = outline::outline(text, &syntax::tokenize(text)?);
+    let formatted = layout::lay_out(&program, &comments_after);
+    let uses_crlf = text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r'));
+    Ok(if uses_crlf { formatted.replace('\n', "\r\n") } else { formatted })
+}
+
+/// Replaces the file whole or not at all, keeping its mode and any link that leads to it.
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let target = path.canonicalize()?;
+    let metadata = target.metadata()?;
+    if !metadata.is_file() || metadata.permissions().readonly() {
+        return Err(io::Error::other("it is read-only, or not a regular file"));
+    }
+    let mut draft = NamedTempFile::new_in(target.parent().unwrap_or(&target))?;
+    draft.write_all(text.as_bytes())?;
+    draft.as_file().set_permissions(metadata.permissions())?;
+    draft.persist(target)?;
+    Ok(())
+}

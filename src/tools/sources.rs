@@ -1,0 +1,77 @@
+//! The source files that a tool was pointed at, and how a tool's run over them ends.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{fs, io};
+
+use crate::cli::TROUBLE;
+use crate::syntax::{self, Source};
+
+/// The path that stands for standard input.
+pub(super) const STANDARD_INPUT: &str = "-";
+
+/// Each path that is not a folder, and from the folders every file whose name ends in `suffix`.
+pub(super) fn find(paths: &[PathBuf], suffix: &str) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths {
+        if path.is_dir() {
+            search(path, suffix, &mut files)?;
+        } else {
+            files.push(path.clone());
+        }
+    }
+    Ok(files)
+}
+
+/// Skips hidden entries, and links to folders, which could form a cycle.
+fn search(folder: &Path, suffix: &str, files: &mut Vec<PathBuf>) -> io::Result<()> {
+    let entries = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut entries = entries.map_err(|error| cannot("read", folder, error))?;
+    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries {
+        let path = entry.path();
+        if entry.file_type()?.is_dir() {
+            search(&path, suffix, files)?;
+        } else if path.to_string_lossy().ends_with(suffix) && path.is_file() {
+            files.push(path.strip_prefix(".").unwrap_or(&path).to_owned());
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn read(path: &Path) -> io::Result<Source> {
+    let mut bytes = Vec::new();
+    let outcome = if path == Path::new(STANDARD_INPUT) {
+        io::copy(&mut io::stdin(), &mut bytes)
+    } else {
+        fs::File::open(path).and_then(|mut file| io::copy(&mut file, &mut bytes))
+    };
+    outcome
+        .and_then(|_| syntax::decode(&bytes).map_err(io::Error::other))
+        .map(|text| Source { name: path.display().to_string(), text })
+        .map_err(|error| cannot("read", path, error))
+}
+
+pub(super) fn cannot(verb: &str, path: &Path, cause: io::Error) -> io::Error {
+    io::Error::new(cause.kind(), format!("cannot {verb} {}: {cause}", path.display()))
+}
+
+/// The tool's own exit status, unless a file or the output gave trouble.
+pub(super) fn conclude(outcome: io::Result<u8>) -> ExitCode {
+    ExitCode::from(outcome.unwrap_or_else(|error| status_after(&error)))
+}
+
+/// Reports an error, unless it only means that the reader of the output has seen enough.
+pub(super) fn status_after(error: &io::Error) -> u8 {
+    if error.kind() == io::ErrorKind::BrokenPipe {
+        return 0;
+    }
+    eprintln!("fusion: {error}");
+    TROUBLE
+}
+
+/// `1 file`, `2 files`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

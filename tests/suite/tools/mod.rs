@@ -1,0 +1,3 @@
+//! The tools around the language, through the real binary.
+
+mod fmt;
