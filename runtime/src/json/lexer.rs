@@ -90,7 +90,7 @@ impl<'t, S: Scanner> Lexer<'t, S> {
     }
 
     /// Passes any white space.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn space(&mut self, at: usize) -> usize {
         let byte = self.byte(at);
         if byte > b' ' {
@@ -102,16 +102,16 @@ impl<'t, S: Scanner> Lexer<'t, S> {
 
     #[inline(always)]
     fn long_space(&mut self, mut at: usize) -> usize {
-        let scanner = self.scanner;
-        scanner.call(
+        self.scanner.call(
+            self,
             #[inline(always)]
-            move || loop {
-                at += match self.byte(at) {
-                    b' ' => scanner.common_prefix(self.window(at), &[b' '; WIDTH]),
-                    b'\t' | b'\r' => 1,
-                    b'\n' if !self.options.lines => 1,
+            move |lexer| loop {
+                match lexer.byte(at) {
+                    b'\n' if lexer.options.lines => return at,
+                    b' ' | b'\t' | b'\r' | b'\n' => {}
                     _ => return at,
-                };
+                }
+                at += 1 + lexer.scanner.common_prefix(lexer.window(at + 1), &[b' '; WIDTH]);
             },
         )
     }
@@ -160,12 +160,10 @@ impl<'t, S: Scanner> Lexer<'t, S> {
         Ok(self.space(at + 1))
     }
 
-    /// Passes a value that is not an array or object, and whose first byte is `first`.
-    #[inline(always)]
-    pub fn atom(&mut self, at: usize, first: u8) -> Step {
-        if first == b'"' {
-            Ok(self.string(at)?.0)
-        } else if self.starts_number(at, first) {
+    /// Passes a value that has no quotes or brackets, and whose first byte is `first`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn number_or_keyword(&mut self, at: usize, first: u8) -> Step {
+        if self.starts_number(at, first) {
             Ok(self.number(at)?.end)
         } else {
             self.keyword(at, first)
@@ -173,15 +171,16 @@ impl<'t, S: Scanner> Lexer<'t, S> {
     }
 
     /// Passes the string whose quote is at `at`, and tells whether its bytes are its text.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn string(&mut self, at: usize) -> Step<(usize, bool)> {
         let stop = self.find(at + 1, S::find_escaped_or_wide);
         if self.byte(stop) == b'"' {
             return Ok((stop + 1, true));
         }
         self.scanner.call(
+            self,
             #[inline(always)]
-            move || self.rest_of_string(stop),
+            move |lexer| lexer.rest_of_string(stop),
         )
     }
 
@@ -296,7 +295,7 @@ impl<'t, S: Scanner> Lexer<'t, S> {
     }
 
     /// Passes `true`, `false`, `null`, or a word that lenient reading takes for null.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn keyword(&mut self, at: usize, first: u8) -> Step {
         // The last four letters tell the three apart without a branch on which it is.
         let end = at + 4 + usize::from(first == b'f');

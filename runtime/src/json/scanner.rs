@@ -12,7 +12,10 @@ pub(super) type Window = [u8; WIDTH];
 pub(super) trait Scanner: Copy {
     /// Calls `work` in a function of its own, compiled for this scanner's instructions. Only what
     /// is inlined into that function can use them, so `work` and its callees are `inline(always)`.
-    fn call<T>(self, work: impl FnOnce() -> T) -> T;
+    /// The largest are excused in a debug build, where they would make recursion's frames huge.
+    ///
+    /// `subject` is passed apart from what `work` captures, so that both travel in registers.
+    fn call<A, T>(self, subject: A, work: impl FnOnce(A) -> T) -> T;
 
     /// The first byte that JSON escapes: a quote, a backslash or a control character.
     fn find_escaped(self, window: &Window) -> Option<usize>;
@@ -22,6 +25,15 @@ pub(super) trait Scanner: Copy {
 
     /// How many bytes at the start are the same in both windows.
     fn common_prefix(self, left: &Window, right: &Window) -> usize;
+
+    /// A bit for each byte that is `byte`, the first of them lowest.
+    fn mask_equal(self, window: &Window, byte: u8) -> u32;
+
+    /// A bit for each byte that is a space or a control character.
+    fn mask_blank(self, window: &Window) -> u32;
+
+    /// The bytes of `word` that have a bit in `kept`, moved to the front.
+    fn compress(self, word: [u8; 8], kept: u8) -> [u8; 8];
 }
 
 /// A scanner chosen at run time.
@@ -84,6 +96,17 @@ impl Portable {
         })
     }
 
+    /// A bit for each byte that is below `limit` once the bits of `flipped` are inverted in it.
+    #[inline(always)]
+    fn mask_below(window: &Window, flipped: u8, limit: u8) -> u32 {
+        const GATHER_TOP_BITS: u64 = 0x0002_0408_1020_4081;
+        window.as_chunks().0.iter().rev().fold(0, |mask, &word| {
+            let word = u64::from_le_bytes(word) ^ repeated(flipped);
+            let below = !(((word & repeated(0x7F)) + repeated(0x80 - limit)) | word);
+            mask << 8 | ((below & repeated(0x80)).wrapping_mul(GATHER_TOP_BITS) >> 56) as u32
+        })
+    }
+
     /// Sets the top bit of each byte that JSON escapes. A borrow may also mark bytes after the
     /// first of them.
     #[inline(always)]
@@ -96,8 +119,8 @@ impl Portable {
 
 impl Scanner for Portable {
     #[inline(never)]
-    fn call<T>(self, work: impl FnOnce() -> T) -> T {
-        work()
+    fn call<A, T>(self, subject: A, work: impl FnOnce(A) -> T) -> T {
+        work(subject)
     }
 
     #[inline(always)]
@@ -115,13 +138,30 @@ impl Scanner for Portable {
         let right = right.as_chunks().0;
         Self::find(left, |index, word| word ^ u64::from_le_bytes(right[index])).unwrap_or(WIDTH)
     }
+
+    #[inline(always)]
+    fn mask_equal(self, window: &Window, byte: u8) -> u32 {
+        Self::mask_below(window, byte, 1)
+    }
+
+    #[inline(always)]
+    fn mask_blank(self, window: &Window) -> u32 {
+        Self::mask_below(window, 0, b' ' + 1)
+    }
+
+    #[inline(always)]
+    fn compress(self, word: [u8; 8], kept: u8) -> [u8; 8] {
+        let last_first = word.into_iter().enumerate().rev();
+        let bytes = last_first.filter(|(index, _)| kept >> index & 1 != 0);
+        bytes.fold(0, |packed, (_, byte)| packed << 8 | u64::from(byte)).to_le_bytes()
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
     use std::arch::x86_64::*;
 
-    use super::{Scanner, Window};
+    use super::{Scanner, Window, repeated};
 
     /// Proof that the processor has AVX2, and the bit instructions that came with it.
     #[derive(Clone, Copy, Debug)]
@@ -131,7 +171,8 @@ mod avx2 {
         pub fn detect() -> Option<Self> {
             let present = is_x86_feature_detected!("avx2")
                 && is_x86_feature_detected!("bmi1")
-                && is_x86_feature_detected!("bmi2");
+                && is_x86_feature_detected!("bmi2")
+                && is_x86_feature_detected!("popcnt");
             present.then_some(Self(()))
         }
 
@@ -139,6 +180,14 @@ mod avx2 {
         fn load(self, window: &Window) -> __m256i {
             // SAFETY: `self` proves the instruction set, and a window is as wide as a vector.
             unsafe { _mm256_loadu_si256(window.as_ptr().cast()) }
+        }
+
+        #[inline(always)]
+        fn at_most(self, bytes: __m256i, limit: u8) -> __m256i {
+            // SAFETY: `self` proves the instruction set.
+            unsafe {
+                _mm256_cmpeq_epi8(bytes, _mm256_min_epu8(bytes, _mm256_set1_epi8(limit as i8)))
+            }
         }
 
         /// The first byte that is a quote or a backslash, or that `others` marks.
@@ -155,24 +204,20 @@ mod avx2 {
     }
 
     impl Scanner for Avx2 {
-        #[inline(always)]
-        fn call<T>(self, work: impl FnOnce() -> T) -> T {
-            #[target_feature(enable = "avx2,bmi1,bmi2")]
-            #[inline(never)]
-            fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
-                work()
+        #[inline(never)]
+        fn call<A, T>(self, subject: A, work: impl FnOnce(A) -> T) -> T {
+            #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+            fn with_avx2<A, T>(subject: A, work: impl FnOnce(A) -> T) -> T {
+                work(subject)
             }
             // SAFETY: `self` proves the instruction set.
-            unsafe { with_avx2(work) }
+            unsafe { with_avx2(subject, work) }
         }
 
         #[inline(always)]
         fn find_escaped(self, window: &Window) -> Option<usize> {
             let bytes = self.load(window);
-            // SAFETY: `self` proves the instruction set.
-            let controls =
-                unsafe { _mm256_cmpeq_epi8(bytes, _mm256_min_epu8(bytes, _mm256_set1_epi8(0x1F))) };
-            self.find_delimiter_or(bytes, controls)
+            self.find_delimiter_or(bytes, self.at_most(bytes, 0x1F))
         }
 
         #[inline(always)]
@@ -189,6 +234,30 @@ mod avx2 {
             let (left, right) = (self.load(left), self.load(right));
             // SAFETY: `self` proves the instruction set.
             unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(left, right)).trailing_ones() as usize }
+        }
+
+        #[inline(always)]
+        fn mask_equal(self, window: &Window, byte: u8) -> u32 {
+            let bytes = self.load(window);
+            // SAFETY: `self` proves the instruction set.
+            unsafe {
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_set1_epi8(byte as i8))) as u32
+            }
+        }
+
+        #[inline(always)]
+        fn mask_blank(self, window: &Window) -> u32 {
+            // SAFETY: `self` proves the instruction set.
+            unsafe { _mm256_movemask_epi8(self.at_most(self.load(window), b' ')) as u32 }
+        }
+
+        #[inline(always)]
+        fn compress(self, word: [u8; 8], kept: u8) -> [u8; 8] {
+            // SAFETY: `self` proves the instruction set.
+            unsafe {
+                let bytes = _pdep_u64(kept.into(), repeated(1)) * 0xFF;
+                _pext_u64(u64::from_le_bytes(word), bytes).to_le_bytes()
+            }
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Validating a value without building it.
+//! Validating a value without building it, and without recursion.
 
 use super::error::{Cause, Step};
 use super::lexer::{Lexer, Next};
@@ -7,11 +7,11 @@ use super::{MAX_NESTING, Options, SyntaxError};
 
 /// Validates the value that follows any white space at `start`, and returns the offset after it.
 pub fn skip(text: &[u8], start: usize, options: Options) -> Result<usize, SyntaxError> {
-    let end = with_scanner!(Backend::chosen(), |scanner| {
-        let mut lexer = Lexer::new(text, options, scanner);
-        let start = lexer.space(start);
-        lexer.skip_nested(start, 0).and_then(|end| lexer.boundary(end))
-    });
+    let end = with_scanner!(Backend::chosen(), |scanner| scanner.call(
+        &mut Lexer::new(text, options, scanner),
+        #[inline(always)]
+        |lexer| lexer.skip(start)
+    ));
     end.map_err(|fault| fault.explain(text, options))
 }
 
@@ -24,32 +24,15 @@ pub fn skip_space(text: &[u8], start: usize, options: Options) -> usize {
 }
 
 impl<S: Scanner> Lexer<'_, S> {
-    /// Passes the value at `at`, which lies inside `depth` arrays and objects.
     #[inline(always)]
-    pub fn skip(&mut self, at: usize, depth: usize) -> Step {
-        match self.byte(at) {
-            b'"' => Ok(self.string(at)?.0),
-            b'{' | b'[' => self.skip_nested(at, depth),
-            first => self.atom(at, first),
-        }
-    }
-
-    #[inline(always)]
-    fn skip_nested(&mut self, at: usize, depth: usize) -> Step {
-        self.scanner.call(
-            #[inline(always)]
-            move || self.skip_without_recursion(at, MAX_NESTING - depth),
-        )
-    }
-
-    #[inline(always)]
-    fn skip_without_recursion(&mut self, mut at: usize, levels_left: usize) -> Step {
+    fn skip(&mut self, start: usize) -> Step {
+        let mut at = self.space(start);
         let mut open = Brackets::default();
         loop {
             let first = self.byte(at);
             let mut next = match first {
                 b'"' => Next::End(self.string(at)?.0),
-                b'{' | b'[' if open.depth == levels_left => return Cause::TooDeep.at(at),
+                b'{' | b'[' if open.depth == MAX_NESTING => return Cause::TooDeep.at(at),
                 b'{' | b'[' => {
                     let next = self.open(at, first + 2);
                     if let Next::Item(_) = next {
@@ -57,12 +40,12 @@ impl<S: Scanner> Lexer<'_, S> {
                     }
                     next
                 }
-                _ => Next::End(self.atom(at, first)?),
+                _ => Next::End(self.number_or_keyword(at, first)?),
             };
             at = loop {
                 match next {
                     Next::Item(item) => break item,
-                    Next::End(end) if open.depth == 0 => return Ok(end),
+                    Next::End(end) if open.depth == 0 => return self.boundary(end),
                     Next::End(end) => {
                         next = self.separator(end, if open.in_object() { b'}' } else { b']' })?;
                         if let Next::End(_) = next {

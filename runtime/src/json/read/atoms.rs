@@ -25,7 +25,7 @@ const POWERS_OF_TEN: [u64; EXACT_DIGITS + 1] = {
 };
 
 impl<S: Scanner> Pass<'_, S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn string(&mut self, at: usize) -> Step<(Value, usize)> {
         let (end, is_plain) = self.lexer.string(at)?;
         Ok((self.string_value(Quoted { inside: at + 1..end - 1, is_plain }), end))
@@ -48,7 +48,7 @@ impl<S: Scanner> Pass<'_, S> {
         Ok((if matches!(first, b't' | b'f') { (first == b't').into() } else { Value::NULL }, end))
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn number(&mut self, at: usize) -> Step<(Value, usize)> {
         let Number { sign_end, whole_end, fraction_end, end } = self.lexer.number(at)?;
         let text = self.lexer.text();

@@ -1,7 +1,9 @@
 //! Building values, in full or in part.
 
+use std::slice;
+
 use super::Pass;
-use super::places::{Need, PlaceId};
+use super::places::{Need, Place};
 use crate::json::error::Step;
 use crate::json::scanner::Scanner;
 use crate::{Heap, Value};
@@ -9,35 +11,36 @@ use crate::{Heap, Value};
 impl<S: Scanner> Pass<'_, S> {
     /// Reads as much of the value at `at` as its place needs.
     #[inline(always)]
-    pub(super) fn value(&mut self, at: usize, place: PlaceId) -> Step<(Value, usize)> {
-        match self.memory.places[place].need {
-            Need::Nothing => Ok((Value::NULL, self.lexer.skip(at, self.depth)?)),
-            Need::Text => self.verbatim(at, place),
-            Need::Value => self.build(at, place),
+    pub(super) fn value(&mut self, at: usize, place: Place) -> Step<(Value, usize)> {
+        if place.need == Need::Value { self.build(at, place) } else { self.stand_in(at, place) }
+    }
+
+    #[inline(always)]
+    pub(super) fn build(&mut self, at: usize, place: Place) -> Step<(Value, usize)> {
+        let first = self.lexer.byte(at);
+        if first == b'"' {
+            self.string(at)
+        } else if self.lexer.starts_number(at, first) {
+            self.number(at)
+        } else if first == b'[' || first == b'{' {
+            let contents = place.contents();
+            let end = match first {
+                b'[' => self.array(at, contents),
+                _ if contents.picked.get().is_some() => self.picked_object(at, contents),
+                _ => self.whole_object(at, contents),
+            }?;
+            Ok((self.built, end))
+        } else {
+            self.keyword(at, first)
         }
     }
 
     #[inline(always)]
-    pub(super) fn build(&mut self, at: usize, place: PlaceId) -> Step<(Value, usize)> {
-        let contents = self.memory.places[place].contents;
-        match self.lexer.byte(at) {
-            b'"' => self.string(at),
-            first if self.lexer.starts_number(at, first) => self.number(at),
-            b'[' => self.array(at, contents),
-            b'{' => match self.memory.places.picked(contents) {
-                Some(picked) => self.picked_object(at, contents, picked.len()),
-                None => self.whole_object(at, contents),
-            },
-            first => self.keyword(at, first),
-        }
-    }
-
-    #[inline(always)]
-    fn array(&mut self, at: usize, place: PlaceId) -> Step<(Value, usize)> {
+    fn array(&mut self, at: usize, place: Place) -> Step {
         self.nested(
             at,
             #[inline(always)]
-            move |pass| {
+            move |pass, at| {
                 let element = pass.memory.places.element(place);
                 let base = pass.memory.stacks.values.len();
                 let end = pass.each_element(
@@ -45,113 +48,110 @@ impl<S: Scanner> Pass<'_, S> {
                     #[inline(always)]
                     |pass, at| pass.push_value(at, element),
                 )?;
-                let array = pass.heap.array(&pass.memory.stacks.values[base..]);
+                pass.built = pass.heap.array(&pass.memory.stacks.values[base..]);
                 pass.memory.stacks.values.truncate(base);
-                Ok((array, end))
+                Ok(end)
             },
         )
     }
 
-    /// An object of those of the `count` picked members that are present. They come in the order
-    /// of the demand, so that compiled code sees one shape whatever the order in the text.
+    /// An object of the picked members that are present. They come in the order of the demand, so
+    /// that compiled code sees one shape whatever the order in the text.
     #[inline(always)]
-    fn picked_object(&mut self, at: usize, place: PlaceId, count: usize) -> Step<(Value, usize)> {
+    fn picked_object(&mut self, at: usize, place: Place) -> Step {
         self.nested(
             at,
             #[inline(always)]
-            move |pass| {
-                let slots = pass.heap.allocate_values(count);
+            move |pass, at| {
+                let slots = pass.heap.allocate_values(place.picked.get().unwrap_or(0).into());
                 let mut present = 0u64;
                 let end = pass.each_member(
                     at,
                     place,
                     #[inline(always)]
-                    |pass, member| {
-                        let Some(slot) = pass.memory.places[member.place].slot else {
-                            return pass.lexer.skip(member.at, pass.depth);
-                        };
-                        let (value, end) = pass.value(member.at, member.place)?;
-                        // SAFETY: the slots of the picked members count from 0 up to `count`.
+                    |pass, at, member| {
+                        let Some(slot) = member.slot else { return pass.inspect(at, member) };
+                        let (value, end) = pass.value(at, member)?;
+                        // SAFETY: there is a slot for each member that is picked at this place.
                         unsafe { slots.add(slot.into()).write(value) };
                         present |= 1 << slot;
                         Ok(end)
                     },
                 )?;
                 // SAFETY: `present` has a bit for each slot that was written.
-                unsafe { close_gaps(slots, present) };
-                let memory = &mut *pass.memory;
-                let shape = memory.shapes.of_picked(pass.heap, &memory.places, place, present);
-                let values = present.count_ones() as usize;
-                // SAFETY: that many values now start at `slots`.
-                let values = unsafe { std::slice::from_raw_parts(slots, values) };
-                let object = match shape {
-                    Some(shape) => shape.object_at(slots as usize),
-                    None => memory.places.picked_table(pass.heap, place, present, values),
-                };
-                Ok((object, end))
+                let values = unsafe { close_gaps(slots, present) };
+                pass.built = pass.memory.picked_object(pass.heap, place, present, values);
+                Ok(end)
             },
         )
     }
 
     #[inline(always)]
-    fn whole_object(&mut self, at: usize, place: PlaceId) -> Step<(Value, usize)> {
+    fn whole_object(&mut self, at: usize, place: Place) -> Step {
         self.nested(
             at,
             #[inline(always)]
-            move |pass| {
+            move |pass, at| {
                 let base = pass.memory.stacks.members.len();
                 let end = pass.each_member(
                     at,
                     place,
                     #[inline(always)]
-                    |pass, member| {
-                        if let Some(key) = member.stranger {
-                            let key = pass.string_value(key);
-                            pass.memory.stacks.strange_keys.push(key);
-                            pass.memory.stacks.members.push(PlaceId::NONE);
-                        } else {
-                            pass.memory.stacks.members.push(member.place);
+                    |pass, at, member| {
+                        if member.parent.is_none() {
+                            pass.push_strange_key();
                         }
-                        pass.push_value(member.at, member.place)
+                        pass.memory.stacks.members.push(member);
+                        pass.push_value(at, member)
                     },
                 )?;
-                Ok((pass.memory.pop_object(pass.heap, place, base), end))
+                pass.built = pass.memory.pop_object(pass.heap, place, base);
+                Ok(end)
             },
         )
     }
 
+    #[cold]
+    #[inline(never)]
+    fn push_strange_key(&mut self) {
+        let key = self.string_value(self.memory.keys.stranger.clone());
+        self.memory.stacks.strange_keys.push(key);
+    }
+
     #[inline(always)]
-    fn push_value(&mut self, at: usize, place: PlaceId) -> Step {
+    fn push_value(&mut self, at: usize, place: Place) -> Step {
         let (value, end) = self.value(at, place)?;
         let values = &mut self.memory.stacks.values;
         if values.len() == values.capacity() {
-            grow(self.heap, values);
+            check_limits(self.heap, values);
         }
         values.push(value);
         Ok(end)
     }
 }
 
-/// Makes room on the stack, within the memory limit: all on it is bound for the arena.
+/// Called before the stack grows, since all that is on it is bound for the arena.
 #[cold]
-fn grow(heap: &Heap, values: &mut Vec<Value>) {
-    heap.ensure_room(size_of_val(values.as_slice()));
+fn check_limits(heap: &Heap, stack: &[Value]) {
+    heap.ensure_room(size_of_val(stack));
     heap.poll();
-    values.reserve(1);
 }
 
-/// Moves the slots that have a bit in `present` to the front.
+/// Moves the slots that have a bit in `present` to the front, and returns them.
 ///
 /// # Safety
 /// Those slots must hold values, and all before them must be writable.
 #[inline(always)]
-unsafe fn close_gaps(slots: *mut Value, present: u64) {
-    let mut gap = present.trailing_ones() as usize;
+unsafe fn close_gaps<'v>(slots: *mut Value, present: u64) -> &'v [Value] {
+    let mut filled = present.trailing_ones() as usize;
     let mut after_gap = present & present.wrapping_add(1);
-    while after_gap != 0 {
-        // SAFETY: the source is present, and the gap lies before it.
-        unsafe { slots.add(gap).write(slots.add(after_gap.trailing_zeros() as usize).read()) };
-        gap += 1;
-        after_gap &= after_gap - 1;
+    // SAFETY: each source is present, and its target lies before it.
+    unsafe {
+        while after_gap != 0 {
+            slots.add(filled).write(slots.add(after_gap.trailing_zeros() as usize).read());
+            filled += 1;
+            after_gap &= after_gap - 1;
+        }
+        slice::from_raw_parts(slots, filled)
     }
 }

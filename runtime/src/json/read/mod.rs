@@ -6,17 +6,20 @@
 
 mod atoms;
 mod build;
+mod inspect;
 mod members;
 mod places;
 mod shapes;
-mod verbatim;
+
+use std::sync::Arc;
 
 use super::error::{Cause, Step};
 use super::lexer::Lexer;
 use super::scanner::{Backend, Scanner, with_scanner};
 use super::{Demand, MAX_NESTING, Options, SyntaxError, skip_space};
-use crate::{Heap, Value};
-use places::{PlaceId, Places};
+use crate::{Heap, Shapes, Value};
+use members::Keys;
+use places::{Place, Places};
 use shapes::KnownShapes;
 
 /// Stacks that grew beyond this many entries are freed after the record.
@@ -27,14 +30,23 @@ pub struct Reader {
     demand: Demand,
     options: Options,
     backend: Backend,
-    memory: Memory,
+    memory: Option<Memory>,
 }
+
+// SAFETY: the places that a reader points at are its own, and it lends none of them out.
+unsafe impl Send for Reader {}
 
 /// What a reader keeps between values.
 struct Memory {
     places: Places,
+    keys: Keys,
     shapes: KnownShapes,
+    /// The table that those shapes live in.
+    shape_table: Arc<Shapes>,
     stacks: Stacks,
+    /// The number of the last object that was inspected. Once these wrap around, a key may seem to
+    /// repeat when it does not, which only costs time.
+    objects: u32,
 }
 
 /// The contents of the arrays and objects that are still open.
@@ -42,7 +54,7 @@ struct Memory {
 struct Stacks {
     values: Vec<Value>,
     /// The place of each member.
-    members: Vec<PlaceId>,
+    members: Vec<Place>,
     /// The keys of the members that have no place of their own.
     strange_keys: Vec<Value>,
     /// Their hashes, in an object that is not being built.
@@ -57,6 +69,8 @@ struct Pass<'a, S> {
     heap: &'a mut Heap,
     memory: &'a mut Memory,
     depth: usize,
+    /// The array or object that was last built. Returning it would not fit in registers.
+    built: Value,
 }
 
 impl Reader {
@@ -65,7 +79,7 @@ impl Reader {
     }
 
     pub(super) fn with_backend(demand: &Demand, options: Options, backend: Backend) -> Self {
-        Self { demand: demand.clone(), options, backend, memory: Memory::new(demand) }
+        Self { demand: demand.clone(), options, backend, memory: None }
     }
 
     pub fn options(&self) -> Options {
@@ -77,22 +91,24 @@ impl Reader {
     ///
     /// # Safety
     /// The value borrows from `text`, which must stay in place for as long as it is used.
+    #[inline]
     pub unsafe fn read(
         &mut self,
         heap: &mut Heap,
         text: &[u8],
         start: usize,
     ) -> Result<(Value, usize), SyntaxError> {
-        if self.memory.places.are_stale() {
-            self.memory = Memory::new(&self.demand);
-        }
-        self.memory.shapes.belong_to(heap);
-        self.memory.stacks.clear();
+        let memory = match &mut self.memory {
+            Some(memory) if memory.suits(heap) => memory,
+            unsuited => Memory::renew(unsuited, &self.demand, heap),
+        };
+        memory.stacks.clear();
         let result = with_scanner!(self.backend, |scanner| {
             let lexer = Lexer::new(text, self.options, scanner);
-            Pass { lexer, heap, memory: &mut self.memory, depth: 0 }.root(start)
+            let mut pass = Pass { lexer, heap, memory, depth: 0, built: Value::NULL };
+            pass.root(start).map(|end| (pass.built, end))
         });
-        self.memory.stacks.shrink();
+        memory.stacks.shrink();
         result.map_err(|fault| fault.explain(text, self.options))
     }
 
@@ -114,9 +130,21 @@ impl Reader {
 }
 
 impl Memory {
-    fn new(demand: &Demand) -> Self {
-        let places = Places::new(demand);
-        Self { places, shapes: KnownShapes::default(), stacks: Stacks::default() }
+    #[inline]
+    fn suits(&self, heap: &Heap) -> bool {
+        Arc::ptr_eq(&self.shape_table, heap.shape_table()) && !self.places.are_stale()
+    }
+
+    #[cold]
+    fn renew<'m>(old: &'m mut Option<Self>, demand: &Demand, heap: &Heap) -> &'m mut Self {
+        old.insert(Self {
+            places: Places::new(demand),
+            keys: Keys::default(),
+            shapes: KnownShapes::default(),
+            shape_table: heap.shape_table().clone(),
+            stacks: Stacks::default(),
+            objects: 0,
+        })
     }
 }
 
@@ -142,30 +170,24 @@ impl Stacks {
 
 impl<S: Scanner> Pass<'_, S> {
     #[inline(always)]
-    fn root(&mut self, start: usize) -> Step<(Value, usize)> {
-        self.call(
+    fn root(&mut self, start: usize) -> Step {
+        self.lexer.scanner.call(
+            self,
             #[inline(always)]
             move |pass| {
                 let start = pass.lexer.space(start);
-                let (value, end) = pass.value(start, pass.memory.places.root())?;
-                Ok((value, pass.lexer.boundary(end)?))
+                let (value, end) = pass.value(start, pass.memory.places.root)?;
+                pass.built = value;
+                pass.lexer.boundary(end)
             },
         )
     }
 
-    /// Does `work` [in a function of its own](Scanner::call).
+    /// Does `work` on the array or object that opens at `at`, in a function of its own.
     #[inline(always)]
-    fn call<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    fn nested(&mut self, at: usize, work: impl FnOnce(&mut Self, usize) -> Step) -> Step {
         self.lexer.scanner.call(
-            #[inline(always)]
-            move || work(self),
-        )
-    }
-
-    /// Does `work` inside the array or object that opens at `at`.
-    #[inline(always)]
-    fn nested<T>(&mut self, at: usize, work: impl FnOnce(&mut Self) -> Step<T>) -> Step<T> {
-        self.call(
+            self,
             #[inline(always)]
             move |pass| {
                 if pass.depth == MAX_NESTING {
@@ -173,9 +195,9 @@ impl<S: Scanner> Pass<'_, S> {
                 }
                 pass.heap.check_stack();
                 pass.depth += 1;
-                let result = work(pass);
+                let end = work(pass, at);
                 pass.depth -= 1;
-                result
+                end
             },
         )
     }

@@ -7,12 +7,15 @@
 //! The tree is bounded. A key that finds no room is a *stranger*, and is read at the place for all
 //! other members. When strangers keep coming, the reader starts a new tree.
 
+use std::cell::Cell;
 use std::hash::BuildHasher;
-use std::ops::{Index, IndexMut};
+use std::ops::Deref;
+use std::ptr::NonNull;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use crate::Shape;
 use crate::json::scanner::{WIDTH, Window};
 use crate::json::{Demand, Parts, is_plain};
 use crate::object::MAX_SHAPE_KEYS;
@@ -21,279 +24,241 @@ use crate::object::MAX_SHAPE_KEYS;
 const MAX_LEARNED: usize = 4096;
 /// A longer key is always a stranger.
 const MAX_KEY_BYTES: usize = 256;
-/// The tree is stale after this many strangers, which cost far more than growing it again.
-const MAX_STRANGERS: usize = 64 * MAX_LEARNED;
+/// The tree is stale after this many setbacks, which cost far more than growing it again.
+const MAX_SETBACKS: usize = 64 * MAX_LEARNED;
 /// The most members that can be picked from an object, with a bit for each.
 const MAX_PICKED: usize = u64::BITS as usize;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct PlaceId(u32);
-
-impl PlaceId {
-    /// A guess that is never right, or a place that has not been made yet.
-    pub const NONE: Self = Self(0);
-    /// Serves all of the text that a full tree has no room for.
-    const SPARE_TEXT: Self = Self(1);
-    /// Serves all of the values that a full tree has no room for.
-    const SPARE_VALUE: Self = Self(2);
-    /// Where a value is read again, in full, when its text cannot stand for it.
-    pub const REREAD: Self = Self(3);
-
-    #[inline(always)]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
 /// What the reader must deliver at a place.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Need {
+    #[default]
     Nothing,
     Text,
     Value,
 }
 
-/// The two keys that last came at some point, the later one first.
-pub(super) type Guesses = [PlaceId; 2];
+/// A node of the tree. It lives as long as its [`Places`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Place(NonNull<PlaceData>);
 
-/// What the reader looks at for every value, in one cache line.
+pub(super) type Link = Cell<Option<Place>>;
+
+/// What every member needs comes first, and fills one cache line.
+#[derive(Default)]
 #[repr(C, align(64))]
-pub(super) struct Place {
+pub(super) struct PlaceData {
     /// `"key":` and then padding.
     pub label: Window,
-    /// The bytes in the label; more than a window has if there is none.
+    /// The bytes in the label; more than a window has if the key does not suit one.
     pub label_length: u8,
     pub need: Need,
     /// The position of a picked member among those of its object.
     pub slot: Option<u8>,
     /// The object in which this key was last met, to notice it repeating.
-    pub last_met: u32,
-    /// For the key after this one.
-    pub next: Guesses,
-    /// For the first key of an object here.
-    pub first: Guesses,
-    /// The place that describes an array or object here. It is shared until a key is met twice, so
-    /// that a table of ever new keys learns the form of its rows once.
-    pub contents: PlaceId,
-    element: PlaceId,
-}
+    pub last_met: Cell<u32>,
+    /// The guess for the key after this one.
+    pub next: Link,
+    pub parent: Option<Place>,
+    /// The place that describes an array or object here, if that is not this one.
+    proxy: Link,
 
-/// What the reader looks at now and then.
-#[derive(Default)]
-struct Details {
-    parent: PlaceId,
-    key: Box<str>,
+    /// The guess for the first key of an object here.
+    pub first: Link,
+    /// How many members to pick from an object here, if no others are needed.
+    pub picked: Cell<Option<u8>>,
+    /// Which of them were present last time, and the shape that they make.
+    pub last_picked: Cell<Option<(u64, Shape)>>,
+    /// How many orders of keys have been given a shape here.
+    pub orders: Cell<usize>,
+    element: Link,
     /// The place for the members that the demand does not name.
-    others: PlaceId,
-    learned_keys: usize,
-    /// The members to pick from an object here, if no others are needed.
-    picked: Option<Box<[PlaceId]>>,
+    others: Link,
+    learned_keys: Cell<usize>,
     /// Whether the demand tells the parts of a value here apart.
     has_parts: bool,
+    pub key: Box<str>,
+}
+
+impl Deref for Place {
+    type Target = PlaceData;
+
+    #[inline(always)]
+    fn deref(&self) -> &PlaceData {
+        // SAFETY: a reader keeps places only beside their tree, and drops them together with it.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+impl Place {
+    /// The place that describes an array or object here. It is shared until a key is met twice, so
+    /// that a table of ever new keys learns the form of its rows once.
+    #[inline(always)]
+    pub fn contents(self) -> Place {
+        self.proxy.get().unwrap_or(self)
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> u64 {
+        self.0.addr().get() as u64
+    }
 }
 
 pub(super) struct Places {
-    places: Vec<Place>,
-    details: Vec<Details>,
-    /// The places under keys, found by parent and key.
-    members: HashTable<PlaceId>,
-    hasher: RandomState,
-    root: PlaceId,
+    pub root: Place,
+    /// Where a value is read again, in full, when its text cannot stand for it.
+    pub reread: Place,
+    /// One for each [`Need`], to serve all that a full tree has no room for.
+    spares: [Place; 3],
+    nodes: Nodes,
     capacity: usize,
-    strangers: usize,
-    objects: u32,
+    setbacks: usize,
+}
+
+/// The owner of the places.
+#[derive(Default)]
+struct Nodes {
+    all: Vec<Place>,
+    /// The places under keys, found by parent and key.
+    members: HashTable<Place>,
+    hasher: RandomState,
 }
 
 impl Places {
     pub fn new(demand: &Demand) -> Self {
-        let mut tree = Self {
-            places: Vec::new(),
-            details: Vec::new(),
-            members: HashTable::new(),
-            hasher: RandomState::default(),
-            root: PlaceId::NONE,
-            capacity: 0,
-            strangers: 0,
-            objects: 0,
-        };
-        // The places that `PlaceId` has constants for.
-        for need in [Need::Nothing, Need::Text, Need::Value, Need::Value] {
-            tree.add(need);
-        }
-        tree.root = tree.plant(demand);
-        tree.capacity = tree.places.len() + MAX_LEARNED;
-        tree
-    }
-
-    fn plant(&mut self, demand: &Demand) -> PlaceId {
-        match demand {
-            Demand::Nothing => self.add(Need::Nothing),
-            Demand::Verbatim => self.add(Need::Text),
-            Demand::Everything => self.add(Need::Value),
-            Demand::Parts(parts) => self.plant_parts(parts),
-        }
-    }
-
-    fn plant_parts(&mut self, parts: &Parts) -> PlaceId {
-        let place = self.add(Need::Value);
-        let picks = parts.others == Demand::Nothing && parts.members.len() <= MAX_PICKED;
-        let mut named = Vec::new();
-        for (slot, (key, demand)) in parts.members.iter().enumerate() {
-            let member = self.plant(demand);
-            self.attach(member, place, key);
-            self[member].slot = picks.then_some(slot as u8);
-            named.push(member);
-        }
-        self[place].element = self.plant(&parts.elements);
-        self.details[place.index()] = Details {
-            others: self.plant(&parts.others),
-            picked: picks.then(|| named.into()),
-            has_parts: true,
-            ..Details::default()
-        };
-        place
-    }
-
-    fn add(&mut self, need: Need) -> PlaceId {
-        let id = PlaceId(self.places.len() as u32);
-        self.places.push(Place {
-            label: [0; WIDTH],
-            label_length: u8::MAX,
-            need,
-            slot: None,
-            last_met: 0,
-            next: Guesses::default(),
-            first: Guesses::default(),
-            contents: id,
-            element: PlaceId::NONE,
-        });
-        self.details.push(Details::default());
-        id
-    }
-
-    /// Makes `member` the place under `key` in `parent`.
-    fn attach(&mut self, member: PlaceId, parent: PlaceId, key: &str) {
-        let label = format!("\"{key}\":");
-        if label.len() <= WIDTH && is_plain(key) {
-            self[member].label[..label.len()].copy_from_slice(label.as_bytes());
-            self[member].label_length = label.len() as u8;
-        }
-        let details = &mut self.details[member.index()];
-        (details.parent, details.key) = (parent, key.into());
-        let hash = |member: &PlaceId| {
-            let details = &self.details[member.index()];
-            self.hasher.hash_one((details.parent, &*details.key))
-        };
-        self.members.insert_unique(hash(&member), member, hash);
-    }
-
-    #[inline(always)]
-    pub fn root(&self) -> PlaceId {
-        self.root
+        let mut nodes = Nodes::default();
+        let root = nodes.plant(demand, PlaceData::default());
+        let reread = nodes.leaf(Need::Value);
+        let spares = [Need::Nothing, Need::Text, Need::Value].map(|need| nodes.leaf(need));
+        let capacity = nodes.all.len() + MAX_LEARNED;
+        Self { root, reread, spares, nodes, capacity, setbacks: 0 }
     }
 
     #[inline(always)]
     pub fn are_stale(&self) -> bool {
-        self.strangers > MAX_STRANGERS
+        self.setbacks > MAX_SETBACKS
     }
 
-    /// A number for an object that is being opened. Once they wrap around, a key may seem to repeat
-    /// when it does not, which only costs time.
-    #[inline(always)]
-    pub fn number_object(&mut self) -> u32 {
-        self.objects = self.objects.wrapping_add(1);
-        self.objects
+    /// Notes that something was slow for want of room.
+    pub fn count_setback(&mut self) {
+        self.setbacks += 1;
     }
 
-    pub fn key(&self, member: PlaceId) -> &str {
-        &self.details[member.index()].key
-    }
-
-    /// The only members that are needed of an object at `place`, unless all are.
-    #[inline(always)]
-    pub fn picked(&self, place: PlaceId) -> Option<&[PlaceId]> {
-        self.details[place.index()].picked.as_deref()
+    fn is_full(&self) -> bool {
+        self.nodes.all.len() >= self.capacity
     }
 
     /// The place for the elements of an array at `place`.
     #[inline(always)]
-    pub fn element(&mut self, place: PlaceId) -> PlaceId {
-        if self[place].element == PlaceId::NONE {
-            self[place].element = self.add_below(place);
-        }
-        self[place].element
+    pub fn element(&mut self, place: Place) -> Place {
+        place.element.get().unwrap_or_else(|| self.grow(&place.element, place.need))
     }
 
     /// The place for the strangers in an object at `place`.
-    pub fn others(&mut self, place: PlaceId) -> PlaceId {
-        if self.details[place.index()].others == PlaceId::NONE {
-            self.details[place.index()].others = self.add_below(place);
-        }
-        self.details[place.index()].others
+    pub fn others(&mut self, place: Place) -> Place {
+        place.others.get().unwrap_or_else(|| self.grow(&place.others, place.need))
     }
 
     #[cold]
-    fn add_below(&mut self, parent: PlaceId) -> PlaceId {
-        match self[parent].need {
-            need if self.places.len() < self.capacity => self.add(need),
-            Need::Text => PlaceId::SPARE_TEXT,
-            _ => PlaceId::SPARE_VALUE,
-        }
+    fn grow(&mut self, link: &Link, need: Need) -> Place {
+        let place = if self.is_full() { self.spares[need as usize] } else { self.nodes.leaf(need) };
+        link.set(Some(place));
+        place
     }
 
-    pub fn hash(&self, parent: PlaceId, key: &str) -> u64 {
-        self.hasher.hash_one((parent, key))
+    /// The keys of the members picked at `place` that have a bit in `present`.
+    pub fn picked_keys(&self, place: Place, present: u64) -> impl Iterator<Item = &str> {
+        let is_wanted = move |member: &&Place| {
+            member.parent == Some(place) && member.slot.is_some_and(|slot| present >> slot & 1 != 0)
+        };
+        let members = self.nodes.all.iter().filter(is_wanted).take(present.count_ones() as usize);
+        members.map(|member| &*member.key)
     }
 
-    /// The place under a `key` that was not guessed, unless it is a stranger. It came after the
-    /// member `previous`, or first.
-    pub fn meet(&mut self, parent: PlaceId, previous: PlaceId, key: &str) -> Option<PlaceId> {
-        let is_wanted = |member: &PlaceId| {
-            let details = &self.details[member.index()];
-            details.parent == parent && &*details.key == key
-        };
-        let Some(&member) = self.members.find(self.hash(parent, key), is_wanted) else {
-            return self.learn(parent, key);
-        };
-        if !self.details[self[member].contents.index()].has_parts {
-            self[member].contents = member;
+    pub fn hash(&self, parent: Place, key: &str) -> u64 {
+        self.nodes.hasher.hash_one((Some(parent), key))
+    }
+
+    /// The place under `key`, if it has been met before.
+    pub fn find(&self, parent: Place, key: &str) -> Option<Place> {
+        let is_wanted = |member: &Place| member.parent == Some(parent) && &*member.key == key;
+        let member = *self.nodes.members.find(self.hash(parent, key), is_wanted)?;
+        if !member.contents().has_parts {
+            member.proxy.set(None);
         }
-        let guesses = match previous {
-            PlaceId::NONE => &mut self[parent].first,
-            _ => &mut self[previous].next,
-        };
-        *guesses = [member, guesses[0]];
         Some(member)
     }
 
-    fn learn(&mut self, parent: PlaceId, key: &str) -> Option<PlaceId> {
-        let others = self.others(parent);
-        let learned_keys = &mut self.details[parent.index()].learned_keys;
-        let is_full = self.places.len() >= self.capacity || *learned_keys == MAX_SHAPE_KEYS;
-        if is_full || key.len() > MAX_KEY_BYTES {
-            self.strangers += 1;
+    /// A new place under `key`, unless it must be a stranger.
+    pub fn learn(&mut self, parent: Place, key: &str) -> Option<Place> {
+        let (others, count) = (self.others(parent), parent.learned_keys.get());
+        if self.is_full() || count == MAX_SHAPE_KEYS || key.len() > MAX_KEY_BYTES {
+            self.count_setback();
             return None;
         }
-        *learned_keys += 1;
-        let member = self.add(self[others].need);
-        self[member].contents = others;
-        self.attach(member, parent, key);
-        Some(member)
+        parent.learned_keys.set(count + 1);
+        let (need, proxy) = (others.need, Cell::new(Some(others)));
+        Some(self.nodes.add(PlaceData { need, proxy, ..PlaceData::member(parent, key) }))
     }
 }
 
-impl Index<PlaceId> for Places {
-    type Output = Place;
+impl Nodes {
+    /// Adds `data` as the place of `demand`, with all the places below it.
+    fn plant(&mut self, demand: &Demand, data: PlaceData) -> Place {
+        match demand {
+            Demand::Nothing => self.add(PlaceData { need: Need::Nothing, ..data }),
+            Demand::Verbatim => self.add(PlaceData { need: Need::Text, ..data }),
+            Demand::Everything => self.add(PlaceData { need: Need::Value, ..data }),
+            Demand::Parts(parts) => {
+                let place = self.add(PlaceData { need: Need::Value, has_parts: true, ..data });
+                self.plant_below(place, parts);
+                place
+            }
+        }
+    }
 
-    #[inline(always)]
-    fn index(&self, id: PlaceId) -> &Place {
-        &self.places[id.index()]
+    fn plant_below(&mut self, place: Place, parts: &Parts) {
+        let picks = parts.others == Demand::Nothing && parts.members.len() <= MAX_PICKED;
+        place.picked.set(picks.then_some(parts.members.len() as u8));
+        for (slot, (key, demand)) in parts.members.iter().enumerate() {
+            let slot = picks.then_some(slot as u8);
+            self.plant(demand, PlaceData { slot, ..PlaceData::member(place, key) });
+        }
+        place.element.set(Some(self.plant(&parts.elements, PlaceData::default())));
+        place.others.set(Some(self.plant(&parts.others, PlaceData::default())));
+    }
+
+    fn leaf(&mut self, need: Need) -> Place {
+        self.add(PlaceData { need, ..PlaceData::default() })
+    }
+
+    fn add(&mut self, data: PlaceData) -> Place {
+        let place = Place(NonNull::from(Box::leak(Box::new(data))));
+        self.all.push(place);
+        if place.parent.is_some() {
+            let hash = |member: &Place| self.hasher.hash_one((member.parent, &*member.key));
+            self.members.insert_unique(hash(&place), place, hash);
+        }
+        place
     }
 }
 
-impl IndexMut<PlaceId> for Places {
-    #[inline(always)]
-    fn index_mut(&mut self, id: PlaceId) -> &mut Place {
-        &mut self.places[id.index()]
+impl Drop for Nodes {
+    fn drop(&mut self) {
+        for place in self.all.drain(..) {
+            // SAFETY: `add` leaked this box, and the reader is done with its places.
+            drop(unsafe { Box::from_raw(place.0.as_ptr()) });
+        }
+    }
+}
+
+impl PlaceData {
+    fn member(parent: Place, key: &str) -> Self {
+        let (text, mut label, mut label_length) = (format!("\"{key}\":"), [0; WIDTH], u8::MAX);
+        if text.len() <= WIDTH && is_plain(key) {
+            label[..text.len()].copy_from_slice(text.as_bytes());
+            label_length = text.len() as u8;
+        }
+        Self { label, label_length, parent: Some(parent), key: key.into(), ..Self::default() }
     }
 }

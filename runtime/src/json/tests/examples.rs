@@ -15,7 +15,7 @@ fn echo(text: impl AsRef<[u8]>, options: Options) -> String {
 }
 
 fn on_big_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(1 << 30).spawn(work).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(512 << 20).spawn(work).unwrap().join().unwrap();
 }
 
 #[test]
@@ -80,7 +80,10 @@ fn input_nests_up_to_the_limit() {
         for (open, close) in [("[[", "]]"), (r#"{"a":["#, "]}")] {
             let deepest = [open.repeat(MAX_NESTING / 2), close.repeat(MAX_NESTING / 2)].concat();
             assert_eq!(echo(&deepest, LINES), deepest);
-            assert!(echo(format!("[{deepest}]"), LINES).ends_with("more than 10000 levels deep"));
+            assert_eq!(skip(deepest.as_bytes(), 0, LINES), Ok(deepest.len()));
+            let deeper = format!("[{deepest}]");
+            assert!(echo(&deeper, LINES).ends_with("nest more than 10000 levels deep"));
+            assert_eq!(skip(deeper.as_bytes(), 0, LINES).unwrap_err().cause, Cause::TooDeep);
         }
     });
 }

@@ -12,6 +12,9 @@ use crate::json::write::tidy;
 #[test]
 fn scanners_agree_with_a_search_byte_by_byte() {
     let is_escaped = |&byte: &u8| byte < b' ' || byte == b'"' || byte == b'\\';
+    let mask = |window: &[u8], test: fn(u8) -> bool| {
+        window.iter().rev().fold(0, |mask, &byte| mask << 1 | u32::from(test(byte)))
+    };
     let mut rng = fastrand::Rng::with_seed(1);
     for (at, byte) in (0..WIDTH).flat_map(|at| (0..=u8::MAX).map(move |byte| (at, byte))) {
         let mut plain = [b'x'; WIDTH];
@@ -22,12 +25,16 @@ fn scanners_agree_with_a_search_byte_by_byte() {
             window.iter().position(is_escaped),
             window.iter().position(|byte| is_escaped(byte) || !byte.is_ascii()),
             if byte == b'x' { WIDTH } else { at },
+            mask(&window, |byte| byte == b'"'),
+            mask(&window, |byte| byte <= b' '),
         );
         for backend in Backend::available() {
             let found = with_scanner!(backend, |scanner| (
                 scanner.find_escaped(&window),
                 scanner.find_escaped_or_wide(&window),
                 scanner.common_prefix(&window, &plain),
+                scanner.mask_equal(&window, b'"'),
+                scanner.mask_blank(&window),
             ));
             assert_eq!(found, expected, "{backend:?} on {window:?}");
         }
@@ -93,6 +100,10 @@ impl Panel {
         for rig in skipping {
             assert_eq!(rig.echo(text).err(), expected.clone().err(), "{shown}");
         }
+        let Rig { reader, heap } = &mut building[0];
+        // SAFETY: the value is not used.
+        let end = unsafe { reader.read(heap, text, 0) }.map(|(_, end)| end);
+        assert_eq!(skip(text, 0, Options::default()), end, "{shown}");
     }
 }
 
@@ -239,5 +250,19 @@ fn computed_floats_read_back_the_same() {
             assert_eq!(text.contains('e'), !(1e-4..1e15).contains(&float.abs()), "{text}");
             assert!(text.contains('.'), "{text}");
         }
+    }
+}
+
+#[test]
+fn integers_and_strings_of_every_length_are_written() {
+    let (mut rng, mut rig) = (fastrand::Rng::with_seed(9), Rig::new(&Demand::Everything, LINES));
+    let edges = (0..19).flat_map(|digits| [-1, 0, 1].map(|step| 10i64.pow(digits) + step));
+    let random = (0..20_000).map(|_| rng.i64(..) >> rng.u32(..64));
+    for integer in edges.chain(0..10_000).chain(random).chain([i64::MIN]) {
+        assert_eq!(text_of(&rig.heap, integer.into()), integer.to_string());
+    }
+    for length in 0..70 {
+        let text = format!("\"{}\"", (0..length).map(|_| rng.alphanumeric()).collect::<String>());
+        assert_eq!(rig.echo(&text), Ok(text));
     }
 }

@@ -1,5 +1,6 @@
 //! The writer. It appends to a buffer, and leaves the buffer as it was if it fails.
 
+mod append;
 mod float;
 mod styled;
 pub(super) mod tidy;
@@ -12,6 +13,7 @@ use std::fmt;
 use super::scanner::Backend;
 use super::write_string;
 use crate::{Error, Heap, Shape, Tag, Value, number};
+use append::Append;
 
 /// The limits are checked each time the output has grown by this many bytes. A small value can
 /// have a vast text, by sharing its parts.
@@ -67,9 +69,9 @@ impl<'a> Writer<'a> {
     fn value(&mut self, value: Value) -> Written {
         self.check_limits();
         match value.tag() {
-            Tag::String if value.is_plain() => self.plain_string(value.bytes()),
-            Tag::Verbatim if value.is_plain() => self.out.extend_from_slice(value.bytes()),
-            Tag::Int => self.integer(value.data() as i64),
+            Tag::String if value.is_plain() => self.out.append_quoted(value.bytes()),
+            Tag::Verbatim if value.is_plain() => self.out.append_short(value.bytes()),
+            Tag::Int => self.out.append_integer(value.data() as i64),
             Tag::Shaped => return self.shaped(value),
             Tag::Array => return self.array(value.children()),
             Tag::Null => self.out.extend_from_slice(b"null"),
@@ -86,7 +88,7 @@ impl<'a> Writer<'a> {
             Tag::String => write_string(self.out, value.as_str().unwrap_or_default()),
             Tag::Verbatim => tidy::write(self.out, value.bytes(), Backend::chosen()),
             Tag::SpelledFloat if self.keeps_spellings => {
-                self.out.extend_from_slice(value.spelling().unwrap_or_default());
+                self.out.append_short(value.spelling().unwrap_or_default());
             }
             Tag::Float | Tag::SpelledFloat => {
                 let float = value.as_float().filter(|float| float.is_finite());
@@ -100,19 +102,6 @@ impl<'a> Writer<'a> {
             other => unreachable!("{other:?} is not a value that can reach the writer"),
         }
         Ok(())
-    }
-
-    #[inline(always)]
-    fn plain_string(&mut self, text: &[u8]) {
-        self.out.reserve(text.len() + 2);
-        self.out.push(b'"');
-        self.out.extend_from_slice(text);
-        self.out.push(b'"');
-    }
-
-    #[inline(always)]
-    fn integer(&mut self, integer: i64) {
-        self.out.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
     }
 
     fn array(&mut self, elements: &[Value]) -> Written {
@@ -145,11 +134,7 @@ impl<'a> Writer<'a> {
     fn prefix(&mut self, shape: Shape, slot: usize) {
         let (padded, length) = shape.padded_prefix(slot);
         match padded.first_chunk::<{ Shape::PREFIX_PADDING }>() {
-            Some(chunk) if length <= chunk.len() => {
-                let end = self.out.len() + length;
-                self.out.extend_from_slice(chunk);
-                self.out.truncate(end);
-            }
+            Some(chunk) if length <= chunk.len() => self.out.append_start(chunk, length),
             _ => self.out.extend_from_slice(&padded[..length]),
         }
     }

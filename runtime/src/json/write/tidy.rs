@@ -1,5 +1,6 @@
 //! Copying valid JSON text without its white space, and with its escapes in the writer's spelling.
 
+use super::append::Append;
 use crate::json::Options;
 use crate::json::escape::{read_escape, write_character};
 use crate::json::lexer::Lexer;
@@ -7,47 +8,42 @@ use crate::json::scanner::{Backend, Scanner, WIDTH, with_scanner};
 
 pub fn write(out: &mut Vec<u8>, json: &[u8], backend: Backend) {
     with_scanner!(backend, |scanner| scanner.call(
+        out,
         #[inline(always)]
-        || copy(out, Lexer::new(json, Options::default(), scanner))
+        |out| copy(out, json, scanner)
     ));
 }
 
+/// Takes a window at a time, or its part before an escape, with a bit for each byte.
 #[inline(always)]
-fn copy<S: Scanner>(out: &mut Vec<u8>, mut lexer: Lexer<'_, S>) {
-    let mut at = 0;
-    loop {
-        at = lexer.space(at);
-        let Some(&byte) = lexer.text().get(at) else { return };
-        out.push(byte);
-        at += 1;
-        if byte == b'"' {
-            at = copy_rest_of_string(out, &mut lexer, at);
+fn copy<S: Scanner>(out: &mut Vec<u8>, json: &[u8], scanner: S) {
+    let mut lexer = Lexer::new(json, Options::default(), scanner);
+    let (mut at, mut starts_in_string) = (0, 0);
+    while at < json.len() {
+        let window = lexer.window(at);
+        let backslashes = scanner.mask_equal(window, b'\\');
+        let in_string = toggled_by(scanner.mask_equal(window, b'"')) ^ starts_in_string;
+        let before_escape = backslashes.wrapping_sub(1) & !backslashes;
+        // The padding after the text is blank, and so is dropped too.
+        let kept = (in_string | !scanner.mask_blank(window)) & before_escape;
+        for (&word, kept) in window.as_chunks().0.iter().zip(kept.to_le_bytes()) {
+            out.append_start(&scanner.compress(word, kept), kept.count_ones() as usize);
+        }
+        if backslashes == 0 {
+            at += WIDTH;
+            starts_in_string = (in_string.cast_signed() >> (WIDTH - 1)).cast_unsigned();
+        } else {
+            at += backslashes.trailing_zeros() as usize;
+            let (character, length) = read_escape(&json[at..]);
+            write_character(out, character);
+            at += length;
+            starts_in_string = u32::MAX;
         }
     }
 }
 
+/// Sets each bit that has an odd number of `switches` at or below it.
 #[inline(always)]
-fn copy_rest_of_string<S: Scanner>(
-    out: &mut Vec<u8>,
-    lexer: &mut Lexer<'_, S>,
-    mut at: usize,
-) -> usize {
-    let scanner = lexer.scanner;
-    loop {
-        let window = lexer.window(at);
-        out.extend_from_slice(window);
-        let Some(plain) = scanner.find_escaped(window) else {
-            at += WIDTH;
-            continue;
-        };
-        out.truncate(out.len() - WIDTH + plain);
-        at += plain;
-        if lexer.byte(at) != b'\\' {
-            out.push(b'"');
-            return at + 1;
-        }
-        let (character, length) = read_escape(&lexer.text()[at..]);
-        write_character(out, character);
-        at += length;
-    }
+fn toggled_by(switches: u32) -> u32 {
+    [1, 2, 4, 8, 16].into_iter().fold(switches, |bits, shift| bits ^ bits << shift)
 }

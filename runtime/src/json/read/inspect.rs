@@ -1,31 +1,37 @@
-//! Letting the text of a value stand for it, when the value only goes to the output.
+//! Validating a value that is not built: either nothing is needed of it, or only its text.
 //!
-//! The writer can drop white space and respell escapes as it copies. It cannot merge repeated keys
-//! or mend what lenient reading lets through, so a value with either is read again and built.
+//! The writer can drop white space and respell escapes as it copies text. It cannot merge repeated
+//! keys or mend what lenient reading lets through, so a value with either is read again and built.
+
+use std::hint::cold_path;
 
 use super::Pass;
 use super::atoms::text_of;
-use super::members::Quoted;
-use super::places::PlaceId;
+use super::places::{Need, Place};
 use crate::Value;
 use crate::json::error::Step;
 use crate::json::scanner::Scanner;
 use crate::value::layout::MAX_LENGTH;
 
 impl<S: Scanner> Pass<'_, S> {
+    /// Something to stand for the value at `at`: its text if that is needed, and otherwise null.
     #[inline(always)]
-    pub(super) fn verbatim(&mut self, at: usize, place: PlaceId) -> Step<(Value, usize)> {
+    pub(super) fn stand_in(&mut self, at: usize, place: Place) -> Step<(Value, usize)> {
         let first = self.lexer.byte(at);
         if matches!(first, b'f' | b'n' | b't') {
             return self.keyword(at, first);
         }
         (self.lexer.untidy, self.lexer.misleading) = (false, false);
         let end = self.inspect(at, place)?;
+        if place.need == Need::Nothing {
+            return Ok((Value::NULL, end));
+        }
         if self.lexer.misleading || end - at > MAX_LENGTH {
-            std::hint::cold_path();
-            return self.call(
+            cold_path();
+            return self.lexer.scanner.call(
+                self,
                 #[inline(always)]
-                move |pass| pass.build(at, PlaceId::REREAD),
+                move |pass| pass.build(at, pass.memory.places.reread),
             );
         }
         // SAFETY: the caller of `Reader::read` keeps the text in place, and its length is checked.
@@ -34,21 +40,25 @@ impl<S: Scanner> Pass<'_, S> {
 
     /// Passes the value at `at`, and tells the lexer if a key repeats in it.
     #[inline(always)]
-    fn inspect(&mut self, at: usize, place: PlaceId) -> Step {
-        match self.lexer.byte(at) {
-            b'"' => Ok(self.lexer.string(at)?.0),
-            b'{' => self.inspect_object(at, self.memory.places[place].contents),
-            b'[' => self.inspect_array(at, self.memory.places[place].contents),
-            first => self.lexer.atom(at, first),
+    pub(super) fn inspect(&mut self, at: usize, place: Place) -> Step {
+        let first = self.lexer.byte(at);
+        if first == b'"' {
+            Ok(self.lexer.string(at)?.0)
+        } else if first == b'{' {
+            self.inspect_object(at, place.contents())
+        } else if first == b'[' {
+            self.inspect_array(at, place.contents())
+        } else {
+            self.lexer.number_or_keyword(at, first)
         }
     }
 
     #[inline(always)]
-    fn inspect_array(&mut self, at: usize, place: PlaceId) -> Step {
+    fn inspect_array(&mut self, at: usize, place: Place) -> Step {
         self.nested(
             at,
             #[inline(always)]
-            move |pass| {
+            move |pass, at| {
                 let element = pass.memory.places.element(place);
                 pass.each_element(
                     at,
@@ -60,26 +70,26 @@ impl<S: Scanner> Pass<'_, S> {
     }
 
     #[inline(always)]
-    fn inspect_object(&mut self, at: usize, place: PlaceId) -> Step {
+    fn inspect_object(&mut self, at: usize, place: Place) -> Step {
         self.nested(
             at,
             #[inline(always)]
-            move |pass| {
-                let object = pass.memory.places.number_object();
+            move |pass, at| {
+                let object = pass.memory.objects.wrapping_add(1);
+                pass.memory.objects = object;
                 let base = pass.memory.stacks.strange_hashes.len();
                 let end = pass.each_member(
                     at,
                     place,
                     #[inline(always)]
-                    |pass, member| {
-                        let last_met = &mut pass.memory.places[member.place].last_met;
-                        if let Some(key) = member.stranger {
-                            pass.note_stranger(key, place);
-                        } else if std::mem::replace(last_met, object) == object {
-                            std::hint::cold_path();
+                    |pass, at, member| {
+                        if member.parent.is_none() {
+                            pass.note_stranger(place);
+                        } else if member.last_met.replace(object) == object {
+                            cold_path();
                             pass.lexer.misleading = true;
                         }
-                        pass.inspect(member.at, member.place)
+                        pass.inspect(at, member)
                     },
                 )?;
                 if pass.memory.stacks.strange_hashes.len() > base {
@@ -90,14 +100,19 @@ impl<S: Scanner> Pass<'_, S> {
         )
     }
 
+    #[cold]
     #[inline(never)]
-    fn note_stranger(&mut self, key: Quoted, object: PlaceId) {
-        let stacks = &mut self.memory.stacks;
-        let key = text_of(&key, self.lexer.text(), &mut stacks.unescaped);
-        stacks.strange_hashes.push(self.memory.places.hash(object, key));
+    fn note_stranger(&mut self, object: Place) {
+        if object.need == Need::Text {
+            let memory = &mut *self.memory;
+            let key =
+                text_of(&memory.keys.stranger, self.lexer.text(), &mut memory.stacks.unescaped);
+            memory.stacks.strange_hashes.push(memory.places.hash(object, key));
+        }
     }
 
     /// Takes the hashes above `base` off their stack. Two equal ones count as a repeated key.
+    #[cold]
     #[inline(never)]
     fn compare_strangers(&mut self, base: usize) {
         let hashes = &mut self.memory.stacks.strange_hashes;
