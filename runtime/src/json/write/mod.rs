@@ -69,21 +69,30 @@ impl<'a> Writer<'a> {
     fn value(&mut self, value: Value) -> Written {
         self.check_limits();
         match value.tag() {
+            Tag::Shaped => self.shaped(value),
+            Tag::Array => self.array(value.children()),
+            Tag::Dict => self.table(value),
+            _ => self.atom(value),
+        }
+    }
+
+    // A debug build would keep all of its locals in every frame of the recursion.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn atom(&mut self, value: Value) -> Written {
+        match value.tag() {
             Tag::String if value.is_plain() => self.out.append_quoted(value.bytes()),
             Tag::Verbatim if value.is_plain() => self.out.append_short(value.bytes()),
             Tag::Int => self.out.append_integer(value.data() as i64),
-            Tag::Shaped => return self.shaped(value),
-            Tag::Array => return self.array(value.children()),
             Tag::Null => self.out.extend_from_slice(b"null"),
             Tag::True => self.out.extend_from_slice(b"true"),
             Tag::False => self.out.extend_from_slice(b"false"),
-            _ => return self.other(value),
+            _ => return self.other_atom(value),
         }
         Ok(())
     }
 
     #[inline(never)]
-    fn other(&mut self, value: Value) -> Written {
+    fn other_atom(&mut self, value: Value) -> Written {
         match value.tag() {
             Tag::String => write_string(self.out, value.as_str().unwrap_or_default()),
             Tag::Verbatim => tidy::write(self.out, value.bytes(), Backend::chosen()),
@@ -97,7 +106,6 @@ impl<'a> Writer<'a> {
             Tag::MinusZero if self.keeps_spellings => self.out.extend_from_slice(b"-0"),
             Tag::MinusZero => self.out.push(b'0'),
             Tag::BigInt => self.out.extend(number::read_big(value).to_string().into_bytes()),
-            Tag::Dict => return self.table(value),
             Tag::Function => return Err(NotSerializable::Function),
             other => unreachable!("{other:?} is not a value that can reach the writer"),
         }
@@ -130,7 +138,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Appends the prepared text before a member, as one fixed-size copy if it is short.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn prefix(&mut self, shape: Shape, slot: usize) {
         let (padded, length) = shape.padded_prefix(slot);
         match padded.first_chunk::<{ Shape::PREFIX_PADDING }>() {
