@@ -1,12 +1,11 @@
 //! `fusion completions`: a script that completes flags and subcommands.
 
-use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::cli::{Cli, TROUBLE};
+use crate::cli::Cli;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -22,11 +21,5 @@ pub(crate) fn run(args: Args) -> ExitCode {
     // The generator panics when a write fails, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "fusion", &mut script);
-    match io::stdout().write_all(&script) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            eprintln!("fusion: cannot write standard output: {error}");
-            ExitCode::from(TROUBLE)
-        }
-        _ => ExitCode::SUCCESS,
-    }
+    super::print(script)
 }

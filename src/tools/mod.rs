@@ -1,15 +1,24 @@
 //! The subcommands: tools around the language.
 
+mod bench;
 mod completions;
+mod doc;
 mod fmt;
 mod sources;
 
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
+
+use crate::cli::TROUBLE;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Tool {
     /// Lay out source files in the standard style
     Fmt(fmt::Args),
+    /// Describe the functions of the library
+    Doc(doc::Args),
+    /// Time a program in each engine, and beside other commands
+    Bench(bench::Args),
     /// Print a completion script for a shell
     Completions(completions::Args),
 }
@@ -18,7 +27,20 @@ impl Tool {
     pub(crate) fn run(self) -> ExitCode {
         match self {
             Tool::Fmt(args) => fmt::run(args),
+            Tool::Doc(args) => doc::run(args),
+            Tool::Bench(args) => bench::run(args),
             Tool::Completions(args) => completions::run(args),
         }
+    }
+}
+
+/// Writes the whole of a tool's output. A reader that stops early is no failure.
+fn print(output: impl AsRef<[u8]>) -> ExitCode {
+    match io::stdout().write_all(output.as_ref()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            eprintln!("fusion: cannot write standard output: {error}");
+            ExitCode::from(TROUBLE)
+        }
+        _ => ExitCode::SUCCESS,
     }
 }
