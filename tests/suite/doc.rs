@@ -8,6 +8,7 @@ fn describes_a_built_in() {
     @split
       `[string, separator]`: the parts between the separators. An empty separator gives the
       characters.
+
         ["a,,b", ","] | @split ==> ["a", "", "b"]
     "#);
 }
@@ -17,6 +18,7 @@ fn describes_a_library_file() {
     insta::assert_snapshot!(Sandbox::new().run(&["doc", "math/square"]).exits(0).stdout(), @r"
     @math/square
       `number`: the number times itself.
+
         6 | @math/square ==> 36
     ");
 }
