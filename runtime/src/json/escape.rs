@@ -33,6 +33,7 @@ fn find_escaped(text: &[u8]) -> Option<usize> {
 }
 
 /// Appends one character of a string, in the only spelling that the writer uses.
+#[inline]
 pub(super) fn write_character(out: &mut Vec<u8>, character: char) {
     let letter = match character {
         '"' => b'"',
@@ -47,24 +48,46 @@ pub(super) fn write_character(out: &mut Vec<u8>, character: char) {
             let code = character as u8;
             return out.extend([b'\\', b'u', b'0', b'0', hex(code >> 4), hex(code & 0xF)]);
         }
-        _ => return out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+        _ => return write_utf8(out, character),
     };
     out.extend([b'\\', letter]);
+}
+
+#[inline(always)]
+fn write_utf8(out: &mut Vec<u8>, character: char) {
+    let code = u32::from(character);
+    let continuation = |shift: u32| 0x80 | (code >> shift) as u8 & 0x3F;
+    match character.len_utf8() {
+        1 => out.push(code as u8),
+        2 => out.extend([0xC0 | (code >> 6) as u8, continuation(0)]),
+        3 => out.extend([0xE0 | (code >> 12) as u8, continuation(6), continuation(0)]),
+        _ => out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+    }
 }
 
 /// Appends the text that the inside of a valid string stands for. Invalid UTF-8 stays as it is.
 pub(super) fn unescape(out: &mut Vec<u8>, mut inside: &[u8]) {
     while let Some(backslash) = memchr::memchr(b'\\', inside) {
-        let (character, length) = read_escape(&inside[backslash..]);
         out.extend_from_slice(&inside[..backslash]);
-        out.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
-        inside = &inside[backslash + length..];
+        inside = each_escape(&inside[backslash..], |character| write_utf8(out, character));
     }
     out.extend_from_slice(inside);
 }
 
-/// The character of the valid escape at the start of `text`, and the bytes that it takes.
-pub(super) fn read_escape(text: &[u8]) -> (char, usize) {
+/// Gives `take` the character of each valid escape at the start of `text`, and returns the rest.
+#[inline(always)]
+pub(super) fn each_escape(mut text: &[u8], mut take: impl FnMut(char)) -> &[u8] {
+    while let [b'\\', ..] = text {
+        let (character, length) = read_escape(text);
+        take(character);
+        text = &text[length..];
+    }
+    text
+}
+
+/// The character of the escape at the start of `text`, and the bytes that it takes.
+#[inline]
+fn read_escape(text: &[u8]) -> (char, usize) {
     let character = match text[1] {
         b'u' => return read_code_point(text),
         b'b' => '\u{8}',
@@ -77,12 +100,10 @@ pub(super) fn read_escape(text: &[u8]) -> (char, usize) {
     (character, 2)
 }
 
+#[inline]
 fn read_code_point(text: &[u8]) -> (char, usize) {
     const LENGTH: usize = r"\u0000".len();
-    let unit = |at: usize| {
-        let digits = text.get(at..at + LENGTH)?.strip_prefix(br"\u")?;
-        digits.iter().try_fold(0, |unit, &digit| Some(unit << 4 | char::from(digit).to_digit(16)?))
-    };
+    let unit = |at: usize| code_unit(*text.get(at..)?.strip_prefix(br"\u")?.first_chunk()?);
     let first = unit(0).expect("the escape was validated");
     let (code, length) = if (0xD800..0xDC00).contains(&first)
         && let Some(second @ 0xDC00..0xE000) = unit(LENGTH)
@@ -92,4 +113,22 @@ fn read_code_point(text: &[u8]) -> (char, usize) {
         (first, LENGTH)
     };
     (char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER), length)
+}
+
+/// The number that four hexadecimal digits spell.
+#[inline(always)]
+pub(super) fn code_unit(digits: [u8; 4]) -> Option<u32> {
+    /// Negative for a byte that is no digit, which stays so through the shifts below.
+    const VALUES: [i8; 256] = {
+        let (mut values, mut byte) = ([-1; 256], 0);
+        while byte < 128 {
+            if let Some(value) = (byte as u8 as char).to_digit(16) {
+                values[byte] = value as i8;
+            }
+            byte += 1;
+        }
+        values
+    };
+    let values = digits.map(|digit| i32::from(VALUES[usize::from(digit)]));
+    values.into_iter().fold(0, |unit, value| unit << 4 | value).try_into().ok()
 }

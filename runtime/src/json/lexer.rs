@@ -9,7 +9,8 @@ use std::str;
 
 use super::Options;
 use super::error::{Cause, Step};
-use super::scanner::{Scanner, WIDTH, Window, repeated};
+use super::escape::code_unit;
+use super::scanner::{Scanner, WIDTH, Window};
 
 pub(super) struct Lexer<'t, S> {
     text: &'t [u8],
@@ -18,6 +19,8 @@ pub(super) struct Lexer<'t, S> {
     /// Stands in for a window that does not.
     last_window: Window,
     options: Options,
+    /// The second result of `rest_of_string`, which would not fit in registers.
+    string_is_plain: bool,
     pub scanner: S,
     /// There was white space, or an escape that the writer may spell in another way.
     pub untidy: bool,
@@ -25,19 +28,32 @@ pub(super) struct Lexer<'t, S> {
     pub misleading: bool,
 }
 
-/// Where the parts of a number end. A part that is absent ends where the one before it does.
-#[derive(Clone, Copy)]
-pub(super) struct Number {
+/// Where the parts of a number end, from its start. An absent part ends with the one before it.
+pub(super) struct ShortNumber {
     pub sign_end: usize,
     pub whole_end: usize,
-    pub fraction_end: usize,
     pub end: usize,
+}
+
+/// The start of a token that has yet to be validated.
+#[derive(Clone, Copy)]
+pub(super) struct Token {
+    pub at: usize,
+    pub first: u8,
+}
+
+impl Token {
+    #[inline(always)]
+    pub fn may_be_number(self) -> bool {
+        // One comparison, so that the sign costs no branch. The lexer refuses `.` and `/` later.
+        (b'-'..=b'9').contains(&self.first)
+    }
 }
 
 /// What comes after an element or member.
 pub(super) enum Next {
-    /// Another starts at this offset.
-    Item(usize),
+    /// Another starts.
+    Item(Token),
     /// The array or object ends before this offset.
     End(usize),
 }
@@ -47,7 +63,16 @@ impl<'t, S: Scanner> Lexer<'t, S> {
     pub fn new(text: &'t [u8], options: Options, scanner: S) -> Self {
         let windows_end = text.len().saturating_sub(WIDTH - 1);
         let last_window = [0; WIDTH];
-        Self { text, windows_end, last_window, options, scanner, untidy: false, misleading: false }
+        Self {
+            text,
+            windows_end,
+            last_window,
+            options,
+            string_is_plain: true,
+            scanner,
+            untidy: false,
+            misleading: false,
+        }
     }
 
     #[inline(always)]
@@ -89,15 +114,20 @@ impl<'t, S: Scanner> Lexer<'t, S> {
         u64::from_le_bytes(self.window(at).as_chunks().0[0])
     }
 
-    /// Passes any white space.
+    /// The token after any white space at `at`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn space(&mut self, at: usize) -> usize {
-        let byte = self.byte(at);
-        if byte > b' ' {
-            return at;
+    pub fn token(&mut self, at: usize) -> Token {
+        let first = self.byte(at);
+        if first > b' ' {
+            return Token { at, first };
         }
         self.untidy = true;
-        if byte == b' ' && self.byte(at + 1) > b' ' { at + 1 } else { self.long_space(at) }
+        let second = self.byte(at + 1);
+        if first == b' ' && second > b' ' {
+            return Token { at: at + 1, first: second };
+        }
+        let at = self.long_space(at);
+        Token { at, first: self.byte(at) }
     }
 
     #[inline(always)]
@@ -119,54 +149,47 @@ impl<'t, S: Scanner> Lexer<'t, S> {
     /// Passes the opening bracket at `at`, which `close` ends.
     #[inline(always)]
     pub fn open(&mut self, at: usize, close: u8) -> Next {
-        let at = self.space(at + 1);
-        if self.byte(at) == close { Next::End(at + 1) } else { Next::Item(at) }
+        let token = self.token(at + 1);
+        if token.first == close { Next::End(token.at + 1) } else { Next::Item(token) }
     }
 
     /// Passes the comma or the `close` after an item.
     #[inline(always)]
-    pub fn separator(&mut self, mut at: usize, close: u8) -> Step<Next> {
-        loop {
-            match self.byte(at) {
-                b',' => return Ok(Next::Item(self.space(at + 1))),
-                byte if byte == close => return Ok(Next::End(at + 1)),
-                _ => cold_path(),
-            }
-            let after = self.space(at);
-            match close {
-                _ if after > at => at = after,
-                b'}' => return Cause::ExpectedCommaOrBrace.at(at),
-                _ => return Cause::ExpectedCommaOrBracket.at(at),
-            }
+    pub fn separator(&mut self, at: usize, close: u8) -> Step<Next> {
+        let Token { at, first } = self.token(at);
+        if first == b',' {
+            Ok(Next::Item(self.token(at + 1)))
+        } else if first == close {
+            Ok(Next::End(at + 1))
+        } else if close == b'}' {
+            Cause::ExpectedCommaOrBrace.at(at)
+        } else {
+            Cause::ExpectedCommaOrBracket.at(at)
         }
     }
 
     /// Passes a key, as [`Lexer::string`] does.
     #[inline(always)]
-    pub fn key(&mut self, at: usize) -> Step<(usize, bool)> {
-        if self.byte(at) == b'"' { self.string(at) } else { Cause::ExpectedKey.at(at) }
+    pub fn key(&mut self, key: Token) -> Step<(usize, bool)> {
+        if key.first == b'"' { self.string(key.at) } else { Cause::ExpectedKey.at(key.at) }
     }
 
-    /// Passes a colon and the white space around it.
+    /// Passes the colon after a key.
     #[inline(always)]
-    pub fn colon(&mut self, mut at: usize) -> Step {
-        if self.byte(at) != b':' {
-            cold_path();
-            at = self.space(at);
-            if self.byte(at) != b':' {
-                return Cause::ExpectedColon.at(at);
-            }
-        }
-        Ok(self.space(at + 1))
+    pub fn colon(&mut self, at: usize) -> Step<Token> {
+        let Token { at, first } = self.token(at);
+        if first == b':' { Ok(self.token(at + 1)) } else { Cause::ExpectedColon.at(at) }
     }
 
-    /// Passes a value that has no quotes or brackets, and whose first byte is `first`.
+    /// Passes a value that has no quotes or brackets.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn number_or_keyword(&mut self, at: usize, first: u8) -> Step {
-        if self.starts_number(at, first) {
-            Ok(self.number(at)?.end)
+    pub fn number_or_keyword(&mut self, token: Token) -> Step {
+        if !token.may_be_number() {
+            self.keyword(token)
+        } else if let Some(number) = self.short_number(token) {
+            Ok(token.at + number.end)
         } else {
-            self.keyword(at, first)
+            self.any_number(token.at)
         }
     }
 
@@ -177,29 +200,32 @@ impl<'t, S: Scanner> Lexer<'t, S> {
         if self.byte(stop) == b'"' {
             return Ok((stop + 1, true));
         }
-        self.scanner.call(
-            self,
+        let end = self.scanner.call(
+            &mut *self,
             #[inline(always)]
             move |lexer| lexer.rest_of_string(stop),
-        )
+        )?;
+        Ok((end, self.string_is_plain))
     }
 
     #[inline(always)]
-    fn rest_of_string(&mut self, mut at: usize) -> Step<(usize, bool)> {
-        let mut is_plain = true;
+    fn rest_of_string(&mut self, mut at: usize) -> Step {
+        self.string_is_plain = true;
         loop {
             match self.byte(at) {
-                b'"' => return Ok((at + 1, is_plain)),
+                b'"' => return Ok(at + 1),
                 b'\\' => {
-                    is_plain = false;
-                    let after = self.escape(at + 1)?;
-                    at = self.find(after, S::find_escaped_or_wide);
+                    self.string_is_plain = false;
+                    at = self.escape(at + 1)?;
+                    if self.byte(at) != b'\\' {
+                        at = self.find(at, S::find_escaped_or_wide);
+                    }
                 }
                 0x80.. => {
                     let end = self.find(at, S::find_escaped);
                     if simdutf8::basic::from_utf8(&self.text[at..end]).is_err() {
                         self.tolerate_invalid_utf8(at, end)?;
-                        is_plain = false;
+                        self.string_is_plain = false;
                     }
                     at = end;
                 }
@@ -210,12 +236,14 @@ impl<'t, S: Scanner> Lexer<'t, S> {
 
     /// The first byte from `at` on that `search` finds. It must find a zero.
     #[inline(always)]
-    pub fn find(&mut self, mut at: usize, search: fn(S, &Window) -> Option<usize>) -> usize {
+    fn find(&mut self, mut at: usize, search: fn(S, &Window) -> Option<usize>) -> usize {
+        let mut found = search(self.scanner, self.window(at));
         loop {
-            match search(self.scanner, self.window(at)) {
-                Some(index) => return at + index,
-                None => at += WIDTH,
+            if let Some(index) = found {
+                return at + index;
             }
+            at += WIDTH;
+            found = search(self.scanner, self.window(at));
         }
     }
 
@@ -230,8 +258,12 @@ impl<'t, S: Scanner> Lexer<'t, S> {
             }
             b'u' => {
                 self.untidy = true;
-                let bad = (at + 1..at + 5).find(|&digit| !self.byte(digit).is_ascii_hexdigit());
-                bad.map_or(Ok(at + 5), |digit| Cause::ExpectedHexDigit.at(digit))
+                let digits = self.window(at + 1).as_chunks().0[0];
+                if code_unit(digits).is_some() {
+                    return Ok(at + 5);
+                }
+                let valid = digits.iter().take_while(|digit| digit.is_ascii_hexdigit()).count();
+                Cause::ExpectedHexDigit.at(at + 1 + valid)
             }
             _ => Cause::ExpectedEscape.at(at),
         }
@@ -252,59 +284,71 @@ impl<'t, S: Scanner> Lexer<'t, S> {
         }
     }
 
+    /// Measures a number, if it is valid, has no exponent and is shorter than a window.
     #[inline(always)]
-    pub fn starts_number(&self, at: usize, first: u8) -> bool {
-        first.is_ascii_digit() || (first == b'-' && self.byte(at + 1) != b'I')
+    pub fn short_number(&mut self, Token { at, first }: Token) -> Option<ShortNumber> {
+        let scanner = self.scanner;
+        let window = self.window(at);
+        let byte = |index: usize| window[index % WIDTH];
+        let sign_end = usize::from(first == b'-');
+        let taken = scanner.mask_digits(window) | sign_end as u32;
+        let whole_end = taken.trailing_ones() as usize;
+        let mut end = whole_end;
+        if byte(whole_end) == b'.' {
+            end = (taken | taken.wrapping_add(1)).trailing_ones() as usize;
+        }
+        let most_digits = if byte(sign_end) == b'0' { 1 } else { WIDTH };
+        if (whole_end - sign_end).wrapping_sub(1) >= most_digits
+            || end == whole_end + 1
+            || end == WIDTH
+            || matches!(byte(end), b'e' | b'E')
+        {
+            cold_path();
+            return None;
+        }
+        Some(ShortNumber { sign_end, whole_end, end })
     }
 
-    #[inline(always)]
-    pub fn number(&mut self, at: usize) -> Step<Number> {
-        let mut sign_end = at;
-        if self.byte(at) == b'-' {
-            cold_path();
-            sign_end += 1;
+    /// Passes any number, or a `-Infinity` that lenient reading takes for null.
+    #[inline(never)]
+    pub fn any_number(&mut self, at: usize) -> Step {
+        let whole = at + usize::from(self.byte(at) == b'-');
+        if matches!((self.byte(at), self.byte(whole)), (b'.' | b'/', _) | (_, b'I')) {
+            return self.other_word(at);
         }
-        let whole_end = self.digits(sign_end)?;
-        if self.byte(sign_end) == b'0' && whole_end > sign_end + 1 {
-            return Cause::LeadingZero.at(sign_end);
+        let mut end = self.digits(whole)?;
+        if self.byte(whole) == b'0' && end > whole + 1 {
+            return Cause::LeadingZero.at(whole);
         }
-        let fraction_end =
-            if self.byte(whole_end) == b'.' { self.digits(whole_end + 1)? } else { whole_end };
-        let mut end = fraction_end;
+        if self.byte(end) == b'.' {
+            end = self.digits(end + 1)?;
+        }
         if matches!(self.byte(end), b'e' | b'E') {
-            cold_path();
             end = self.digits(end + 1 + usize::from(matches!(self.byte(end + 1), b'+' | b'-')))?;
         }
-        Ok(Number { sign_end, whole_end, fraction_end, end })
+        Ok(end)
     }
 
     /// Passes one digit or more.
     #[inline(always)]
-    fn digits(&mut self, start: usize) -> Step {
-        let mut at = start;
-        loop {
-            // Only a digit is below ten after the first step, and stays below 0x80 in the second.
-            let values = self.word(at) ^ repeated(b'0');
-            let others = (values.wrapping_add(repeated(0x80 - 10)) | values) & repeated(0x80);
-            if others != 0 {
-                at += others.trailing_zeros() as usize / 8;
-                return if at > start { Ok(at) } else { Cause::ExpectedDigit.at(at) };
-            }
-            at += 8;
+    fn digits(&self, at: usize) -> Step {
+        match self.text[at..].iter().take_while(|byte| byte.is_ascii_digit()).count() {
+            0 => Cause::ExpectedDigit.at(at),
+            count => Ok(at + count),
         }
     }
 
     /// Passes `true`, `false`, `null`, or a word that lenient reading takes for null.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn keyword(&mut self, at: usize, first: u8) -> Step {
+    pub fn keyword(&mut self, Token { at, first }: Token) -> Step {
         // The last four letters tell the three apart without a branch on which it is.
         let end = at + 4 + usize::from(first == b'f');
         let expected = match first {
-            b't' => b"true",
-            b'f' => b"alse",
-            _ => b"null",
+            b't' => *b"true",
+            b'f' => *b"alse",
+            _ => *b"null",
         };
-        if self.word(end - 4) as u32 == u32::from_le_bytes(*expected) {
+        if self.word(end - 4) as u32 == u32::from_le_bytes(expected) {
             return Ok(end);
         }
         self.other_word(at)

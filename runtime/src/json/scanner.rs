@@ -32,6 +32,9 @@ pub(super) trait Scanner: Copy {
     /// A bit for each byte that is a space or a control character.
     fn mask_blank(self, window: &Window) -> u32;
 
+    /// A bit for each byte that is a decimal digit.
+    fn mask_digits(self, window: &Window) -> u32;
+
     /// The bytes of `word` that have a bit in `kept`, moved to the front.
     fn compress(self, word: [u8; 8], kept: u8) -> [u8; 8];
 }
@@ -150,6 +153,11 @@ impl Scanner for Portable {
     }
 
     #[inline(always)]
+    fn mask_digits(self, window: &Window) -> u32 {
+        Self::mask_below(window, b'0', 10)
+    }
+
+    #[inline(always)]
     fn compress(self, word: [u8; 8], kept: u8) -> [u8; 8] {
         let last_first = word.into_iter().enumerate().rev();
         let bytes = last_first.filter(|(index, _)| kept >> index & 1 != 0);
@@ -249,6 +257,15 @@ mod avx2 {
         fn mask_blank(self, window: &Window) -> u32 {
             // SAFETY: `self` proves the instruction set.
             unsafe { _mm256_movemask_epi8(self.at_most(self.load(window), b' ')) as u32 }
+        }
+
+        #[inline(always)]
+        fn mask_digits(self, window: &Window) -> u32 {
+            // SAFETY: `self` proves the instruction set.
+            unsafe {
+                let values = _mm256_xor_si256(self.load(window), _mm256_set1_epi8(b'0' as i8));
+                _mm256_movemask_epi8(self.at_most(values, 9)) as u32
+            }
         }
 
         #[inline(always)]

@@ -1,7 +1,7 @@
 //! Validating a value without building it, and without recursion.
 
 use super::error::{Cause, Step};
-use super::lexer::{Lexer, Next};
+use super::lexer::{Lexer, Next, Token};
 use super::scanner::{Backend, Scanner, with_scanner};
 use super::{MAX_NESTING, Options, SyntaxError};
 
@@ -26,10 +26,10 @@ pub fn skip_space(text: &[u8], start: usize, options: Options) -> usize {
 impl<S: Scanner> Lexer<'_, S> {
     #[inline(always)]
     fn skip(&mut self, start: usize) -> Step {
-        let mut at = self.space(start);
+        let mut token = self.token(start);
         let mut open = Brackets::default();
         loop {
-            let first = self.byte(at);
+            let Token { at, first } = token;
             let mut next = match first {
                 b'"' => Next::End(self.string(at)?.0),
                 b'{' | b'[' if open.depth == MAX_NESTING => return Cause::TooDeep.at(at),
@@ -40,9 +40,9 @@ impl<S: Scanner> Lexer<'_, S> {
                     }
                     next
                 }
-                _ => Next::End(self.number_or_keyword(at, first)?),
+                _ => Next::End(self.number_or_keyword(token)?),
             };
-            at = loop {
+            token = loop {
                 match next {
                     Next::Item(item) => break item,
                     Next::End(end) if open.depth == 0 => return self.boundary(end),
@@ -55,8 +55,8 @@ impl<S: Scanner> Lexer<'_, S> {
                 }
             };
             if open.in_object() {
-                let (key_end, _) = self.key(at)?;
-                at = self.colon(key_end)?;
+                let (key_end, _) = self.key(token)?;
+                token = self.colon(key_end)?;
             }
         }
     }

@@ -7,7 +7,7 @@ use super::Pass;
 use super::members::Quoted;
 use crate::json::error::Step;
 use crate::json::escape::unescape;
-use crate::json::lexer::Number;
+use crate::json::lexer::{ShortNumber, Token};
 use crate::json::scanner::{Scanner, repeated};
 use crate::{Heap, Value};
 
@@ -43,47 +43,50 @@ impl<S: Scanner> Pass<'_, S> {
     }
 
     #[inline(always)]
-    pub(super) fn keyword(&mut self, at: usize, first: u8) -> Step<(Value, usize)> {
-        let end = self.lexer.keyword(at, first)?;
-        Ok((if matches!(first, b't' | b'f') { (first == b't').into() } else { Value::NULL }, end))
+    pub(super) fn keyword(&mut self, token: Token) -> Step<(Value, usize)> {
+        let end = self.lexer.keyword(token)?;
+        let is_boolean = matches!(token.first, b't' | b'f');
+        Ok((if is_boolean { (token.first == b't').into() } else { Value::NULL }, end))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn number(&mut self, at: usize) -> Step<(Value, usize)> {
-        let Number { sign_end, whole_end, fraction_end, end } = self.lexer.number(at)?;
-        let text = self.lexer.text();
-        if end - sign_end > EXACT_DIGITS || end > fraction_end {
-            return Ok((unusual_number(self.heap, &text[at..], end - at, end == whole_end), end));
+    pub(super) fn number(&mut self, token: Token) -> Step<(Value, usize)> {
+        let (text, at) = (self.lexer.text(), token.at);
+        let Some(ShortNumber { sign_end, whole_end, end }) = self.lexer.short_number(token) else {
+            let end = self.lexer.any_number(at)?;
+            return Ok((unusual_number(self.heap, &text[at..], end - at), end));
+        };
+        if end - sign_end > EXACT_DIGITS {
+            return Ok((unusual_number(self.heap, &text[at..], end), at + end));
         }
-        let is_negative = sign_end > at;
-        let whole = self.digits_value(sign_end, whole_end);
+        let whole = self.digits_value(at + sign_end, whole_end - sign_end);
         let value = if end > whole_end {
-            let scale = POWERS_OF_TEN[end - whole_end - 1];
-            let scaled = whole * scale + self.digits_value(whole_end + 1, end);
+            let decimals = end - whole_end - 1;
+            let scale = POWERS_OF_TEN[decimals];
+            let scaled = whole * scale + self.digits_value(at + whole_end + 1, decimals);
             // Both operands are exact, so the quotient is correctly rounded.
             let magnitude = scaled as i64 as f64 / scale as i64 as f64;
-            let float = if is_negative { -magnitude } else { magnitude };
+            let float = f64::from_bits(magnitude.to_bits() | (sign_end as u64) << 63);
             // SAFETY: the caller of `Reader::read` keeps the text in place.
-            unsafe { spelled_float(self.heap, float, &text[at..], end - at) }
-        } else if !is_negative {
+            unsafe { spelled_float(self.heap, float, &text[at..], end) }
+        } else if sign_end == 0 {
             (whole as i64).into()
         } else if whole == 0 {
             Value::MINUS_ZERO
         } else {
             (-(whole as i64)).into()
         };
-        Ok((value, end))
+        Ok((value, at + end))
     }
 
     /// The number that one to sixteen digits spell.
     #[inline(always)]
-    fn digits_value(&mut self, start: usize, end: usize) -> u64 {
-        let count = end - start;
+    fn digits_value(&mut self, start: usize, count: usize) -> u64 {
         if count <= 8 {
             return leading_digits(self.lexer.word(start), count);
         }
         let high = leading_digits(self.lexer.word(start), count - 8);
-        high * POWERS_OF_TEN[8] + leading_digits(self.lexer.word(end - 8), 8)
+        high * POWERS_OF_TEN[8] + leading_digits(self.lexer.word(start + count - 8), 8)
     }
 }
 
@@ -96,19 +99,19 @@ fn leading_digits(word: u64, count: usize) -> u64 {
     fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
-/// The value of any valid number that takes the first `length` bytes of `text`.
+/// The value of the first `length` bytes of `text`, which the lexer passed as a number.
 #[inline(never)]
-fn unusual_number(heap: &mut Heap, text: &[u8], length: usize, is_integer: bool) -> Value {
+fn unusual_number(heap: &mut Heap, text: &[u8], length: usize) -> Value {
     const VALID: &str = "the number was validated";
     let spelling = &text[..length];
-    if !is_integer {
+    if spelling == b"-Infinity" {
+        Value::NULL
+    } else if spelling[1..].iter().all(u8::is_ascii_digit) {
+        heap.parse_integer(str::from_utf8(spelling).expect(VALID)).expect(VALID)
+    } else {
         let float = fast_float2::parse(spelling).expect(VALID);
         // SAFETY: the caller of `Reader::read` keeps the text in place.
         unsafe { spelled_float(heap, float, text, length) }
-    } else if spelling == b"-0" {
-        Value::MINUS_ZERO
-    } else {
-        heap.parse_integer(str::from_utf8(spelling).expect(VALID)).expect(VALID)
     }
 }
 

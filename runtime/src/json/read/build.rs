@@ -5,23 +5,28 @@ use std::slice;
 use super::Pass;
 use super::places::{Need, Place};
 use crate::json::error::Step;
+use crate::json::lexer::Token;
 use crate::json::scanner::Scanner;
 use crate::{Heap, Value};
 
 impl<S: Scanner> Pass<'_, S> {
-    /// Reads as much of the value at `at` as its place needs.
+    /// Reads as much of a value as its place needs.
     #[inline(always)]
-    pub(super) fn value(&mut self, at: usize, place: Place) -> Step<(Value, usize)> {
-        if place.need == Need::Value { self.build(at, place) } else { self.stand_in(at, place) }
+    pub(super) fn value(&mut self, token: Token, place: Place) -> Step<(Value, usize)> {
+        if place.need == Need::Value {
+            self.build(token, place)
+        } else {
+            self.stand_in(token, place)
+        }
     }
 
     #[inline(always)]
-    pub(super) fn build(&mut self, at: usize, place: Place) -> Step<(Value, usize)> {
-        let first = self.lexer.byte(at);
+    pub(super) fn build(&mut self, token: Token, place: Place) -> Step<(Value, usize)> {
+        let Token { at, first } = token;
         if first == b'"' {
             self.string(at)
-        } else if self.lexer.starts_number(at, first) {
-            self.number(at)
+        } else if token.may_be_number() {
+            self.number(token)
         } else if first == b'[' || first == b'{' {
             let contents = place.contents();
             let end = match first {
@@ -31,7 +36,7 @@ impl<S: Scanner> Pass<'_, S> {
             }?;
             Ok((self.built, end))
         } else {
-            self.keyword(at, first)
+            self.keyword(token)
         }
     }
 
@@ -46,7 +51,7 @@ impl<S: Scanner> Pass<'_, S> {
                 let end = pass.each_element(
                     at,
                     #[inline(always)]
-                    |pass, at| pass.push_value(at, element),
+                    |pass, token| pass.push_value(token, element),
                 )?;
                 pass.built = pass.heap.array(&pass.memory.stacks.values[base..]);
                 pass.memory.stacks.values.truncate(base);
@@ -69,9 +74,9 @@ impl<S: Scanner> Pass<'_, S> {
                     at,
                     place,
                     #[inline(always)]
-                    |pass, at, member| {
-                        let Some(slot) = member.slot else { return pass.inspect(at, member) };
-                        let (value, end) = pass.value(at, member)?;
+                    |pass, token, member| {
+                        let Some(slot) = member.slot else { return pass.inspect(token, member) };
+                        let (value, end) = pass.value(token, member)?;
                         // SAFETY: there is a slot for each member that is picked at this place.
                         unsafe { slots.add(slot.into()).write(value) };
                         present |= 1 << slot;
@@ -97,12 +102,12 @@ impl<S: Scanner> Pass<'_, S> {
                     at,
                     place,
                     #[inline(always)]
-                    |pass, at, member| {
+                    |pass, token, member| {
                         if member.parent.is_none() {
                             pass.push_strange_key();
                         }
                         pass.memory.stacks.members.push(member);
-                        pass.push_value(at, member)
+                        pass.push_value(token, member)
                     },
                 )?;
                 pass.built = pass.memory.pop_object(pass.heap, place, base);
@@ -119,8 +124,8 @@ impl<S: Scanner> Pass<'_, S> {
     }
 
     #[inline(always)]
-    fn push_value(&mut self, at: usize, place: Place) -> Step {
-        let (value, end) = self.value(at, place)?;
+    fn push_value(&mut self, token: Token, place: Place) -> Step {
+        let (value, end) = self.value(token, place)?;
         let values = &mut self.memory.stacks.values;
         if values.len() == values.capacity() {
             check_limits(self.heap, values);

@@ -10,19 +10,20 @@ use super::atoms::text_of;
 use super::places::{Need, Place};
 use crate::Value;
 use crate::json::error::Step;
+use crate::json::lexer::Token;
 use crate::json::scanner::Scanner;
 use crate::value::layout::MAX_LENGTH;
 
 impl<S: Scanner> Pass<'_, S> {
-    /// Something to stand for the value at `at`: its text if that is needed, and otherwise null.
+    /// Something to stand for a value: its text if that is needed, and otherwise null.
     #[inline(always)]
-    pub(super) fn stand_in(&mut self, at: usize, place: Place) -> Step<(Value, usize)> {
-        let first = self.lexer.byte(at);
+    pub(super) fn stand_in(&mut self, token: Token, place: Place) -> Step<(Value, usize)> {
+        let Token { at, first } = token;
         if matches!(first, b'f' | b'n' | b't') {
-            return self.keyword(at, first);
+            return self.keyword(token);
         }
         (self.lexer.untidy, self.lexer.misleading) = (false, false);
-        let end = self.inspect(at, place)?;
+        let end = self.inspect(token, place)?;
         if place.need == Need::Nothing {
             return Ok((Value::NULL, end));
         }
@@ -31,17 +32,17 @@ impl<S: Scanner> Pass<'_, S> {
             return self.lexer.scanner.call(
                 self,
                 #[inline(always)]
-                move |pass| pass.build(at, pass.memory.places.reread),
+                move |pass| pass.build(token, pass.memory.places.reread),
             );
         }
         // SAFETY: the caller of `Reader::read` keeps the text in place, and its length is checked.
         Ok((unsafe { Value::verbatim(&self.lexer.text()[at..end], !self.lexer.untidy) }, end))
     }
 
-    /// Passes the value at `at`, and tells the lexer if a key repeats in it.
+    /// Passes a value, and tells the lexer if a key repeats in it.
     #[inline(always)]
-    pub(super) fn inspect(&mut self, at: usize, place: Place) -> Step {
-        let first = self.lexer.byte(at);
+    pub(super) fn inspect(&mut self, token: Token, place: Place) -> Step {
+        let Token { at, first } = token;
         if first == b'"' {
             Ok(self.lexer.string(at)?.0)
         } else if first == b'{' {
@@ -49,7 +50,7 @@ impl<S: Scanner> Pass<'_, S> {
         } else if first == b'[' {
             self.inspect_array(at, place.contents())
         } else {
-            self.lexer.number_or_keyword(at, first)
+            self.lexer.number_or_keyword(token)
         }
     }
 
@@ -63,7 +64,7 @@ impl<S: Scanner> Pass<'_, S> {
                 pass.each_element(
                     at,
                     #[inline(always)]
-                    |pass, at| pass.inspect(at, element),
+                    |pass, token| pass.inspect(token, element),
                 )
             },
         )
@@ -75,21 +76,20 @@ impl<S: Scanner> Pass<'_, S> {
             at,
             #[inline(always)]
             move |pass, at| {
-                let object = pass.memory.objects.wrapping_add(1);
-                pass.memory.objects = object;
+                let object = pass.memory.number_object();
                 let base = pass.memory.stacks.strange_hashes.len();
                 let end = pass.each_member(
                     at,
                     place,
                     #[inline(always)]
-                    |pass, at, member| {
+                    |pass, token, member| {
                         if member.parent.is_none() {
                             pass.note_stranger(place);
                         } else if member.last_met.replace(object) == object {
                             cold_path();
                             pass.lexer.misleading = true;
                         }
-                        pass.inspect(at, member)
+                        pass.inspect(token, member)
                     },
                 )?;
                 if pass.memory.stacks.strange_hashes.len() > base {

@@ -1,23 +1,24 @@
 //! Walking the elements of an array and the members of an object.
 //!
 //! The place of a key is sought in three ways, each slower than the last: the key before it has a
-//! guess; a few of its bytes pick a recent key from a cache; or it is decoded and looked up. The
-//! first two are checked by comparing with the place's label, which also validates the key.
+//! [`Guess`]; a few of its bytes pick a recent key from a cache; or it is decoded and looked up.
+//! The first two are checked by comparing bytes, which also validates the key.
 
 use std::ops::Range;
 
 use super::Pass;
 use super::atoms::text_of;
-use super::places::{Link, Place};
+use super::guess::Guess;
+use super::places::Place;
 use crate::json::error::Step;
-use crate::json::lexer::Next;
+use crate::json::lexer::{Next, Token};
 use crate::json::scanner::{Scanner, WIDTH};
 
 /// The cache of recent keys has two to the power of this many entries.
 const CACHE_BITS: u32 = 11;
 /// One wrong guess in this many is replaced. Guesses thus settle on the usual key, and hold still
 /// for long enough that the processor can learn when they fail.
-const PATIENCE: u32 = 13;
+const PATIENCE: u32 = 61;
 
 /// A valid string in the text.
 #[derive(Clone, Default)]
@@ -42,19 +43,27 @@ impl Default for Keys {
     }
 }
 
+impl Keys {
+    #[inline(always)]
+    fn should_replace(&mut self, wrong: &Guess) -> bool {
+        self.wrong_guesses = self.wrong_guesses.wrapping_add(1);
+        self.wrong_guesses.is_multiple_of(PATIENCE) || !wrong.is_made()
+    }
+}
+
 impl<S: Scanner> Pass<'_, S> {
-    /// Passes the array at `at`. `element` passes the element at an offset.
+    /// Passes the array at `at`. `element` passes an element.
     #[inline(always)]
     pub(super) fn each_element(
         &mut self,
         at: usize,
-        mut element: impl FnMut(&mut Self, usize) -> Step,
+        mut element: impl FnMut(&mut Self, Token) -> Step,
     ) -> Step {
         let mut next = self.lexer.open(at, b']');
         loop {
             match next {
-                Next::Item(at) => {
-                    let end = element(self, at)?;
+                Next::Item(token) => {
+                    let end = element(self, token)?;
                     next = self.lexer.separator(end, b']')?;
                 }
                 Next::End(end) => return Ok(end),
@@ -62,59 +71,69 @@ impl<S: Scanner> Pass<'_, S> {
         }
     }
 
-    /// Passes the object at `at`. `value` passes the value at an offset, given its place. For a
+    /// Passes the object at `at`. `value` passes the value of a member, given its place. For a
     /// stranger that place has no parent.
     #[inline(always)]
     pub(super) fn each_member(
         &mut self,
         at: usize,
         object: Place,
-        mut value: impl FnMut(&mut Self, usize, Place) -> Step,
+        mut value: impl FnMut(&mut Self, Token, Place) -> Step,
     ) -> Step {
-        let mut at = match self.lexer.open(at, b'}') {
-            Next::Item(at) => at,
-            Next::End(end) => return Ok(end),
-        };
-        let mut member;
-        let mut guess = &object.first;
-        loop {
-            (member, at) = self.key(at, object, guess)?;
-            guess = &member.next;
-            let end = value(self, at, member)?;
-            match self.lexer.separator(end, b'}')? {
-                Next::Item(next) => at = next,
+        let (mut member, mut at) = match object.first.pass(&mut self.lexer, at) {
+            Some(guessed) => guessed,
+            None => match self.lexer.open(at, b'}') {
+                Next::Item(key) => self.unguessed(at, key, object, &object.first)?,
                 Next::End(end) => return Ok(end),
-            }
-        }
-    }
-
-    /// Passes a key and its colon.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn key(&mut self, at: usize, object: Place, guess: &Link) -> Step<(Place, usize)> {
-        if let Some(member) = guess.get()
-            && self.has_label(at, member)
-        {
-            return Ok((member, self.lexer.space(at + usize::from(member.label_length))));
-        }
-        let (length, entry) = self.cache_entry(at, object);
-        let Some(member) = self.memory.keys.recent[entry]
-            .filter(|&member| member.parent == Some(object) && self.has_label(at, member))
-        else {
-            return self.unfamiliar_key(at, object, entry);
+            },
         };
-        let wrong_guesses = &mut self.memory.keys.wrong_guesses;
-        *wrong_guesses += 1;
-        if *wrong_guesses == PATIENCE || guess.get().is_none() {
-            *wrong_guesses = 0;
-            guess.set(Some(member));
+        loop {
+            let token = self.lexer.token(at);
+            let end = value(self, token, member)?;
+            (member, at) = match member.next.pass(&mut self.lexer, end) {
+                Some(guessed) => guessed,
+                None => match self.lexer.separator(end, b'}')? {
+                    Next::Item(key) => self.unguessed(end, key, object, &member.next)?,
+                    Next::End(end) => return Ok(end),
+                },
+            };
         }
-        Ok((member, self.lexer.space(at + length + r#""":"#.len())))
     }
 
-    #[inline(always)]
-    fn has_label(&mut self, at: usize, member: Place) -> bool {
+    /// Passes `key` and its colon, where `guess` failed for the text from `start` on.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn unguessed(
+        &mut self,
+        start: usize,
+        key: Token,
+        object: Place,
+        guess: &Guess,
+    ) -> Step<(Place, usize)> {
         let scanner = self.lexer.scanner;
-        scanner.common_prefix(self.lexer.window(at), &member.label) >= member.label_length.into()
+        let (length, entry) = self.cache_entry(key.at, object);
+        let (member, end) = match self.memory.keys.recent[entry] {
+            Some(member)
+                if member.parent == Some(object)
+                    && scanner.common_prefix(self.lexer.window(key.at), &member.label)
+                        >= member.label_length.into() =>
+            {
+                (member, self.lexer.token(key.at + length + r#""":"#.len()).at)
+            }
+            _ => {
+                let (key_end, is_plain) = self.lexer.key(key)?;
+                let quoted = Quoted { inside: key.at + 1..key_end - 1, is_plain };
+                let end = self.lexer.colon(key_end)?.at;
+                match self.look_up(quoted, object, entry) {
+                    // A key that lenient reading mended must be noticed each time.
+                    Ok(member) if !self.lexer.misleading => (member, end),
+                    Ok(member) | Err(member) => return Ok((member, end)),
+                }
+            }
+        };
+        if self.memory.keys.should_replace(guess) && end - start <= Guess::LONGEST {
+            guess.make(&self.lexer.text()[start..end], member);
+        }
+        Ok((member, end))
     }
 
     /// The length of the key at `at` if it is short and plain, and a hash of its two ends.
@@ -128,25 +147,19 @@ impl<S: Scanner> Pass<'_, S> {
         (length, (mixed >> (u64::BITS - CACHE_BITS)) as usize)
     }
 
-    #[inline(always)]
-    fn unfamiliar_key(&mut self, at: usize, object: Place, entry: usize) -> Step<(Place, usize)> {
-        let (end, is_plain) = self.lexer.key(at)?;
-        let place = self.look_up(Quoted { inside: at + 1..end - 1, is_plain }, object, entry);
-        Ok((place, self.lexer.colon(end)?))
-    }
-
+    /// The place under a key, as `Ok` if the key has been met before.
     #[inline(never)]
-    fn look_up(&mut self, quoted: Quoted, object: Place, entry: usize) -> Place {
+    fn look_up(&mut self, quoted: Quoted, object: Place, entry: usize) -> Result<Place, Place> {
         let memory = &mut *self.memory;
         let key = text_of(&quoted, self.lexer.text(), &mut memory.stacks.unescaped);
         if let Some(member) = memory.places.find(object, key) {
             memory.keys.recent[entry] = Some(member);
-            return member;
+            return Ok(member);
         }
-        memory.places.learn(object, key).unwrap_or_else(|| {
+        Err(memory.places.learn(object, key).unwrap_or_else(|| {
             memory.keys.stranger = quoted;
             memory.places.others(object)
-        })
+        }))
     }
 }
 

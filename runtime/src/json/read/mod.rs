@@ -6,6 +6,7 @@
 
 mod atoms;
 mod build;
+mod guess;
 mod inspect;
 mod members;
 mod places;
@@ -44,8 +45,6 @@ struct Memory {
     /// The table that those shapes live in.
     shape_table: Arc<Shapes>,
     stacks: Stacks,
-    /// The number of the last object that was inspected. Once these wrap around, a key may seem to
-    /// repeat when it does not, which only costs time.
     objects: u32,
 }
 
@@ -135,6 +134,14 @@ impl Memory {
         Arc::ptr_eq(&self.shape_table, heap.shape_table()) && !self.places.are_stale()
     }
 
+    /// A number to stamp the keys of one object with. Once the numbers wrap around, a key may seem
+    /// to repeat when it does not, which only costs time.
+    #[inline(always)]
+    fn number_object(&mut self) -> u32 {
+        self.objects = self.objects.wrapping_add(1);
+        self.objects
+    }
+
     #[cold]
     fn renew<'m>(old: &'m mut Option<Self>, demand: &Demand, heap: &Heap) -> &'m mut Self {
         old.insert(Self {
@@ -175,8 +182,8 @@ impl<S: Scanner> Pass<'_, S> {
             self,
             #[inline(always)]
             move |pass| {
-                let start = pass.lexer.space(start);
-                let (value, end) = pass.value(start, pass.memory.places.root)?;
+                let token = pass.lexer.token(start);
+                let (value, end) = pass.value(token, pass.memory.places.root)?;
                 pass.built = value;
                 pass.lexer.boundary(end)
             },

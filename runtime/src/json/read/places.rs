@@ -1,8 +1,8 @@
 //! The places in a record: a tree with a node for each path, such as `.items[].price`.
 //!
-//! The demand gives the tree its trunk, and the data grows the rest. A place under a key holds
-//! that key's text, and guesses which key follows it. Guessing only from one key to the next keeps
-//! the tree as small as the set of keys, however many orders they come in.
+//! The demand gives the tree its trunk, and the data grows the rest. A place under a key guesses
+//! which key follows it. Guessing only from one key to the next keeps the tree as small as the set
+//! of keys, however many orders they come in.
 //!
 //! The tree is bounded. A key that finds no room is a *stranger*, and is read at the place for all
 //! other members. When strangers keep coming, the reader starts a new tree.
@@ -15,13 +15,15 @@ use std::ptr::NonNull;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::guess::Guess;
 use crate::Shape;
 use crate::json::scanner::{WIDTH, Window};
 use crate::json::{Demand, Parts, is_plain};
-use crate::object::MAX_SHAPE_KEYS;
 
 /// The most places that data can add.
 const MAX_LEARNED: usize = 4096;
+/// The most of them under the keys of one object.
+const MAX_LEARNED_KEYS: usize = MAX_LEARNED / 4;
 /// A longer key is always a stranger.
 const MAX_KEY_BYTES: usize = 256;
 /// The tree is stale after this many setbacks, which cost far more than growing it again.
@@ -42,29 +44,29 @@ pub(super) enum Need {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Place(NonNull<PlaceData>);
 
-pub(super) type Link = Cell<Option<Place>>;
+type Link = Cell<Option<Place>>;
 
-/// What every member needs comes first, and fills one cache line.
+/// What every member needs comes first.
 #[derive(Default)]
 #[repr(C, align(64))]
 pub(super) struct PlaceData {
-    /// `"key":` and then padding.
-    pub label: Window,
-    /// The bytes in the label; more than a window has if the key does not suit one.
-    pub label_length: u8,
     pub need: Need,
     /// The position of a picked member among those of its object.
     pub slot: Option<u8>,
     /// The object in which this key was last met, to notice it repeating.
     pub last_met: Cell<u32>,
-    /// The guess for the key after this one.
-    pub next: Link,
     pub parent: Option<Place>,
+    /// What follows the value under this key.
+    pub next: Guess,
+
     /// The place that describes an array or object here, if that is not this one.
     proxy: Link,
-
-    /// The guess for the first key of an object here.
-    pub first: Link,
+    /// How an object here starts.
+    pub first: Guess,
+    /// `"key":` and then padding.
+    pub label: Window,
+    /// The bytes in the label; more than a window has if the key does not suit one.
+    pub label_length: u8,
     /// How many members to pick from an object here, if no others are needed.
     pub picked: Cell<Option<u8>>,
     /// Which of them were present last time, and the shape that they make.
@@ -192,7 +194,7 @@ impl Places {
     /// A new place under `key`, unless it must be a stranger.
     pub fn learn(&mut self, parent: Place, key: &str) -> Option<Place> {
         let (others, count) = (self.others(parent), parent.learned_keys.get());
-        if self.is_full() || count == MAX_SHAPE_KEYS || key.len() > MAX_KEY_BYTES {
+        if self.is_full() || count == MAX_LEARNED_KEYS || key.len() > MAX_KEY_BYTES {
             self.count_setback();
             return None;
         }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::Memory;
 use super::members::mix;
 use super::places::Place;
+use crate::object::MAX_SHAPE_KEYS;
 use crate::{Heap, Shape, Value};
 
 /// The most entries in each table.
@@ -67,10 +68,9 @@ impl Memory {
     /// Takes the members above `base` off the stacks, and makes them an object at `place`.
     #[inline(always)]
     pub fn pop_object(&mut self, heap: &mut Heap, place: Place, base: usize) -> Value {
-        let members = &self.stacks.members[base..];
-        let values_base = self.stacks.values.len() - members.len();
-        let object = match self.shapes.whole.find(hash(members), |(known, _)| **known == *members) {
-            Some(&(_, shape)) => shape.object_at(heap.store(&self.stacks.values[values_base..])),
+        let values_base = self.stacks.values.len() - (self.stacks.members.len() - base);
+        let object = match self.familiar_object(heap, base) {
+            Some(object) => object,
             None => self.unfamiliar_object(heap, place, base),
         };
         self.stacks.members.truncate(base);
@@ -78,8 +78,43 @@ impl Memory {
         object
     }
 
+    #[inline(always)]
+    fn familiar_object(&self, heap: &mut Heap, base: usize) -> Option<Value> {
+        let (members, values) = (&self.stacks.members[base..], &self.stacks.values);
+        let (_, shape) = self.shapes.whole.find(hash(members), |(known, _)| **known == *members)?;
+        Some(shape.object_at(heap.store(&values[values.len() - members.len()..])))
+    }
+
+    /// Gives each repeated key above `base` its last value at its first position, and tells whether
+    /// there was one. Strangers are left to the hash table.
+    fn merge_repeats(&mut self, base: usize) -> bool {
+        let object = self.number_object();
+        let members = &mut self.stacks.members[base..];
+        let values_base = self.stacks.values.len() - members.len();
+        let values = &mut self.stacks.values[values_base..];
+        let mut kept = 0;
+        for index in 0..members.len() {
+            let member = members[index];
+            let repeats = member.parent.is_some() && member.last_met.replace(object) == object;
+            let earlier = repeats.then(|| members[..kept].iter().position(|&it| it == member));
+            let target = earlier.flatten().unwrap_or(kept);
+            (members[target], values[target]) = (member, values[index]);
+            kept += usize::from(target == kept);
+        }
+        let any_repeated = kept < members.len();
+        self.stacks.members.truncate(base + kept);
+        self.stacks.values.truncate(values_base + kept);
+        any_repeated
+    }
+
     #[inline(never)]
     fn unfamiliar_object(&mut self, heap: &mut Heap, place: Place, base: usize) -> Value {
+        if self.stacks.members.len() - base <= MAX_SHAPE_KEYS
+            && self.merge_repeats(base)
+            && let Some(object) = self.familiar_object(heap, base)
+        {
+            return object;
+        }
         let (stacks, known) = (&mut self.stacks, &mut self.shapes.whole);
         let members = &stacks.members[base..];
         let values = &stacks.values[stacks.values.len() - members.len()..];

@@ -27,6 +27,7 @@ fn scanners_agree_with_a_search_byte_by_byte() {
             if byte == b'x' { WIDTH } else { at },
             mask(&window, |byte| byte == b'"'),
             mask(&window, |byte| byte <= b' '),
+            mask(&window, |byte| byte.is_ascii_digit()),
         );
         for backend in Backend::available() {
             let found = with_scanner!(backend, |scanner| (
@@ -35,6 +36,7 @@ fn scanners_agree_with_a_search_byte_by_byte() {
                 scanner.common_prefix(&window, &plain),
                 scanner.mask_equal(&window, b'"'),
                 scanner.mask_blank(&window),
+                scanner.mask_digits(&window),
             ));
             assert_eq!(found, expected, "{backend:?} on {window:?}");
         }

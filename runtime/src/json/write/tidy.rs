@@ -2,7 +2,7 @@
 
 use super::append::Append;
 use crate::json::Options;
-use crate::json::escape::{read_escape, write_character};
+use crate::json::escape::{each_escape, write_character};
 use crate::json::lexer::Lexer;
 use crate::json::scanner::{Backend, Scanner, WIDTH, with_scanner};
 
@@ -33,10 +33,8 @@ fn copy<S: Scanner>(out: &mut Vec<u8>, json: &[u8], scanner: S) {
             at += WIDTH;
             starts_in_string = (in_string.cast_signed() >> (WIDTH - 1)).cast_unsigned();
         } else {
-            at += backslashes.trailing_zeros() as usize;
-            let (character, length) = read_escape(&json[at..]);
-            write_character(out, character);
-            at += length;
+            let escapes = &json[at + backslashes.trailing_zeros() as usize..];
+            at = json.len() - each_escape(escapes, |it| write_character(out, it)).len();
             starts_in_string = u32::MAX;
         }
     }
