@@ -16,9 +16,9 @@ use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
 use super::guess::Guess;
-use crate::Shape;
 use crate::json::scanner::{WIDTH, Window};
 use crate::json::{Demand, Parts, is_plain};
+use crate::{Shape, Value};
 
 /// The most places that data can add.
 const MAX_LEARNED: usize = 4096;
@@ -80,6 +80,8 @@ pub(super) struct PlaceData {
     /// Whether the demand tells the parts of a value here apart.
     has_parts: bool,
     pub key: Box<str>,
+    /// The key as a string that outlives records, once a shape holds it.
+    pub lasting_key: Cell<Option<Value>>,
 }
 
 impl Deref for Place {

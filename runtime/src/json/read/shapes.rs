@@ -121,10 +121,11 @@ impl Memory {
         let strangers = members.iter().filter(|member| member.parent.is_none()).count();
         let mut strange_keys = stacks.strange_keys.drain(stacks.strange_keys.len() - strangers..);
         let mut key_of = |member: &Place| match member.parent {
-            Some(_) => heap.string(&member.key),
+            Some(_) => member.lasting_key.get().unwrap_or_else(|| heap.string(&member.key)),
             None => strange_keys.next().expect("each stranger has its key"),
         };
-        let pairs: Pairs = members.iter().map(&mut key_of).zip(values.iter().copied()).collect();
+        let pairs: Pairs =
+            members.iter().zip(values).map(|(it, &value)| (key_of(it), value)).collect();
         if place.orders.get() == MAX_ORDERS || known.len() == MAX_KNOWN {
             self.places.count_setback();
             return heap.table(pairs.len(), pairs.into_iter());
@@ -133,6 +134,7 @@ impl Memory {
         let object = heap.object(&pairs);
         if let Some(shape) = object.shape().filter(|_| strangers == 0) {
             known.insert_unique(hash(members), (members.into(), shape), |(known, _)| hash(known));
+            members.iter().zip(shape.keys()).for_each(|(it, &key)| it.lasting_key.set(Some(key)));
         }
         object
     }
