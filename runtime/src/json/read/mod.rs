@@ -209,3 +209,22 @@ impl<S: Scanner> Pass<'_, S> {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_full_tree_is_replaced_once_strangers_keep_coming() {
+        let (mut reader, mut heap) =
+            (Reader::new(&Demand::Nothing, Options::default()), Heap::default());
+        let members: Vec<_> = (0..100_000).map(|key| format!(r#""{key}":0"#)).collect();
+        let text = format!("{{{}}}", members.join(","));
+        let is_stale_after_reading = |()| {
+            // SAFETY: the value is not used.
+            unsafe { reader.read_document(&mut heap, text.as_bytes()) }.unwrap();
+            reader.memory.as_ref().unwrap().places.are_stale()
+        };
+        assert_eq!([(); 4].map(is_stale_after_reading), [false, false, true, false]);
+    }
+}

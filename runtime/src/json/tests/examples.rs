@@ -179,3 +179,32 @@ fn a_value_a_million_deep_is_written() {
         assert_eq!(text_of(&heap, deep).len(), 2_000_004);
     });
 }
+
+#[test]
+fn any_subset_of_many_named_members_is_read() {
+    let mut rng = fastrand::Rng::with_seed(10);
+    // Long names soon fill the shape table. The second count is too many to pick.
+    for count in [64, 65] {
+        let names: Vec<_> = (0..count).map(|number| format!("{number:0200}")).collect();
+        let members: Vec<_> = names.iter().map(|name| (&**name, Demand::Everything)).collect();
+        let mut rig = Rig::new(&parts(&members, Demand::Nothing, Demand::Nothing), LINES);
+        for round in 0..100 {
+            let present = names.iter().enumerate().filter(|_| round == 0 || rng.bool());
+            let present: Vec<_> = present.map(|(at, name)| format!(r#""{name}":{at}"#)).collect();
+            let text = format!("{{{}}}", present.join(","));
+            assert_eq!(rig.echo(&text), Ok(text));
+        }
+    }
+}
+
+#[test]
+fn a_parsed_value_survives_a_collection() {
+    let text = r#"{"plain":"text","escaped":"a\nb","numbers":[1.50,12345678901234567890123]}"#;
+    let mut heap = Heap::default();
+    heap.set_stress(true);
+    heap.string("garbage, so that the rest has to move");
+    let mut roots = [parse(&mut heap, text).unwrap(), parse(&mut heap, "2.50").unwrap()];
+    // SAFETY: only the roots are used afterwards.
+    unsafe { heap.collect(heap.bottom(), &mut roots) };
+    assert_eq!(roots.map(|root| text_of(&heap, root)), [text, "2.50"]);
+}
