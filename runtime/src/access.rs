@@ -36,6 +36,13 @@ pub fn update(heap: &mut Heap, subject: Value, index: Value, value: Value) -> Ou
     Ok(heap.array_with(elements.len(), |_, at| if at == position { value } else { elements[at] }))
 }
 
+/// Whether `index` is of the right kind for `subject`.
+#[inline]
+pub fn can_index(subject: Value, index: Value) -> bool {
+    (subject.is(TagSet::ARRAY) && index.is(TagSet::INTEGER))
+        || (subject.is(TagSet::OBJECT) && index.is(TagSet::STRING))
+}
+
 /// Whether `payload` says that something was absent, which is what `??` forgives.
 pub fn is_absence(payload: Value) -> bool {
     let kind = payload.as_object().and_then(|object| object.get("kind")?.as_str());

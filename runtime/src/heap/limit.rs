@@ -64,6 +64,10 @@ pub(super) struct Deadline {
     allowed: Duration,
 }
 
+/// A clock that has been stopped, and since when.
+#[must_use]
+pub struct Pause(Option<(Deadline, Instant)>);
+
 impl Heap {
     /// Starts the clock for a record, or turns it off.
     #[inline]
@@ -75,10 +79,18 @@ impl Heap {
 
     /// Runs `work` with the clock stopped, for waiting on something that all records share.
     pub fn off_the_clock<T>(&mut self, work: impl FnOnce(&mut Heap) -> T) -> T {
-        let (deadline, start) = (self.deadline.take(), Instant::now());
+        let pause = self.pause_clock();
         let result = work(self);
-        self.deadline = deadline.map(|old| Deadline { at: old.at + start.elapsed(), ..old });
+        self.resume_clock(pause);
         result
+    }
+
+    pub fn pause_clock(&mut self) -> Pause {
+        Pause(self.deadline.take().map(|deadline| (deadline, Instant::now())))
+    }
+
+    pub fn resume_clock(&mut self, Pause(paused): Pause) {
+        self.deadline = paused.map(|(old, since)| Deadline { at: old.at + since.elapsed(), ..old });
     }
 
     /// Stops the record if its time is up. Without a timeout this is one test; with one it reads

@@ -22,7 +22,7 @@ use std::sync::Arc;
 use std::{ptr, slice};
 
 pub use copy::Pool;
-pub use limit::Limit;
+pub use limit::{Limit, Pause};
 
 use crate::object::ShapeCache;
 use crate::value::layout::{MAX_LENGTH, VALUE_SIZE};
@@ -116,6 +116,11 @@ impl Heap {
     #[inline]
     pub fn room(&self) -> usize {
         self.reservation.end() - self.cursor
+    }
+
+    /// The bytes that can be allocated without widening the window.
+    pub fn window(&self) -> usize {
+        self.window_end - self.cursor
     }
 
     /// Stops the record if a string or array of this length cannot be represented.

@@ -1,0 +1,48 @@
+//! Linking: a reference to a file whose value is a constant becomes that constant, and a call of a
+//! known function value becomes a call by name.
+
+use fusion_runtime::TagSet;
+use smallvec::smallvec;
+
+use super::sweep::{Point, Rewrite, Rules};
+use crate::ir::{Callee, Effect, Exit, Inst, Op, Operand, Origin};
+
+pub const RULES: Rules = Rules { inst, exit };
+
+fn inst(point: &mut Point, inst: &Inst) -> Option<Rewrite> {
+    match inst.op {
+        Op::Effect(Effect::Global(global)) => {
+            Some(Rewrite::Is(point.module.constant(global)?.into()))
+        }
+        Op::Effect(Effect::Load(file)) => {
+            let global = point.module.load(file, inst.args[0].constant()?.as_str()?).ok()?;
+            Some(Rewrite::By(Op::Effect(Effect::Global(global)), smallvec![]))
+        }
+        Op::Call(callee) => match uncaught_error(point, callee, &inst.args) {
+            Some(error) => Some(Rewrite::Is(error)),
+            None => {
+                Some(Rewrite::By(Op::Call(named(point, callee, &inst.args)?), inst.args.clone()))
+            }
+        },
+        _ => None,
+    }
+}
+
+fn exit(point: &mut Point, exit: &Exit) -> Option<Exit> {
+    let Exit::TailCall(callee, args) = exit else { return None };
+    match uncaught_error(point, *callee, args) {
+        Some(error) => Some(Exit::Return(error)),
+        None => Some(Exit::TailCall(named(point, *callee, args)?, args.clone())),
+    }
+}
+
+fn named(point: &Point, callee: Callee, args: &[Operand]) -> Option<Callee> {
+    (callee == Callee::Closure).then(|| point.facts.function(args[0]).map(Callee::Direct))?
+}
+
+/// The argument, if it is an error that the callee can only hand back.
+fn uncaught_error(point: &Point, callee: Callee, args: &[Operand]) -> Option<Operand> {
+    let origin = point.module.origin(callee.direct()?);
+    let is_strict = matches!(origin, Origin::Literal { catches: false, .. } | Origin::Native(_));
+    args.last().copied().filter(|&argument| is_strict && point.is(argument, TagSet::ERROR))
+}
