@@ -1,0 +1,227 @@
+//! Choosing how a program is to run, and loading it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+use std::{fmt, fs};
+
+use fusion_runtime::{Heap, json};
+use parking_lot::{Mutex, ReentrantMutex};
+
+use super::host::HostFunction;
+use super::{Engine, Error, Loaded, Options, Program, Shared, Worker, memory};
+use crate::ir::{Module, Settings};
+use crate::loader::{self, Files, Resolver};
+
+/// Compiling a small function takes about as long as interpreting it some thousands of times.
+const HOT_AFTER: u64 = 1000;
+
+/// The settings for a [`Program`], from [`Program::builder`].
+#[derive(Clone)]
+#[must_use]
+pub struct Builder {
+    options: Options,
+    files: Files,
+    sees_environment: bool,
+    arguments: Vec<(String, String)>,
+    hosts: Vec<HostFunction>,
+    start_time: Option<i64>,
+    counts_clauses: bool,
+}
+
+impl Builder {
+    pub(super) fn new() -> Self {
+        Self {
+            options: Options {
+                engine: Engine::Auto,
+                max_memory: memory::default_limit(),
+                timeout: None,
+                hot_after: HOT_AFTER,
+                stress: false,
+                optimises: true,
+                keeps_listings: false,
+            },
+            files: Files::Closed,
+            sees_environment: false,
+            arguments: Vec::new(),
+            hosts: Vec::new(),
+            start_time: None,
+            counts_clauses: false,
+        }
+    }
+
+    /// Chooses the engine.
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.options.engine = engine;
+        self
+    }
+
+    /// Limits the memory for the values of one application, and likewise its stack. The default is
+    /// half of what the machine or its control group has.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.options.max_memory = bytes;
+        self
+    }
+
+    /// Limits the time of one application. A host function is not interrupted.
+    pub fn timeout(mut self, allowed: Duration) -> Self {
+        self.options.timeout = Some(allowed);
+        self
+    }
+
+    /// Opens files to references and `@load`.
+    pub fn files(mut self, files: Files) -> Self {
+        self.files = files;
+        self
+    }
+
+    /// Whether `@ENV` holds the environment variables. Otherwise it is empty.
+    pub fn environment(mut self, is_visible: bool) -> Self {
+        self.sees_environment = is_visible;
+        self
+    }
+
+    /// Adds a member to the object `@ARGS`.
+    pub fn arg(self, name: &str, value: serde_json::Value) -> Self {
+        self.arg_json(name, &value.to_string())
+    }
+
+    /// Gives programs `function` as `@name`, in place of any built-in of that name.
+    ///
+    /// It is called once for each application, in the program's order, and from any thread that
+    /// runs the program. An `Err` is raised as an error with that payload, and a panic as
+    /// `{"kind": "host_panic", "name": …, "message": …}`.
+    pub fn function<F>(mut self, name: &str, function: F) -> Self
+    where
+        F: Fn(serde_json::Value) -> Result<serde_json::Value, serde_json::Value>,
+        F: Send + Sync + 'static,
+    {
+        self.hosts.push(HostFunction::new(name, function));
+        self
+    }
+
+    /// Loads a program from its source. Its references start from the current directory.
+    pub fn compile(self, source: &str) -> Result<Program, Error> {
+        self.compile_source("-e", Path::new("."), source)
+    }
+
+    /// Loads a program from a file, which is read even if [files](Self::files) are closed.
+    pub fn compile_file(self, path: impl AsRef<Path>) -> Result<Program, Error> {
+        let path = path.as_ref();
+        let bytes = fs::read(path).map_err(|cause| Error::unreadable(path, &cause))?;
+        let address = loader::directory_of(path).join(path.file_name().unwrap_or_default());
+        self.load(path.display().to_string(), address, &bytes)
+    }
+
+    /// Loads a program that messages call `name`, and whose references start from `directory`.
+    pub(crate) fn compile_source(
+        self,
+        name: &str,
+        directory: &Path,
+        source: &str,
+    ) -> Result<Program, Error> {
+        // No file can have this name, so nothing else refers to it.
+        let address = loader::directory_of(&directory.join("_")).join("\0.fsn");
+        self.load(name.to_owned(), address, source.as_bytes())
+    }
+
+    /// Adds a member to `@ARGS` from JSON text, whose numbers keep their spelling.
+    pub(crate) fn arg_json(mut self, name: &str, json: &str) -> Self {
+        self.arguments.push((name.to_owned(), json.to_owned()));
+        self
+    }
+
+    /// Sets `@time/start`, in milliseconds since 1970.
+    pub(crate) fn start_time(mut self, instant: i64) -> Self {
+        self.start_time = Some(instant);
+        self
+    }
+
+    /// Counts the hits of each clause, in every engine.
+    pub(crate) fn profiling(mut self, counts_clauses: bool) -> Self {
+        self.counts_clauses = counts_clauses;
+        self
+    }
+
+    /// Keeps the text of native code.
+    pub(crate) fn listings(mut self) -> Self {
+        self.options.keeps_listings = true;
+        self
+    }
+
+    /// For this project's tests: collects at every chance, and poisons what is freed.
+    #[doc(hidden)]
+    pub fn stress(mut self, stress: bool) -> Self {
+        self.options.stress = stress;
+        self
+    }
+
+    /// For this project's tests: the calls after which a function is compiled.
+    #[doc(hidden)]
+    pub fn hot_after(mut self, calls: u64) -> Self {
+        self.options.hot_after = calls;
+        self
+    }
+
+    /// For this project's tests: whether to run the passes and to leave out unread input.
+    #[doc(hidden)]
+    pub fn optimise(mut self, optimises: bool) -> Self {
+        self.options.optimises = optimises;
+        self
+    }
+
+    fn load(self, name: String, address: PathBuf, bytes: &[u8]) -> Result<Program, Error> {
+        let shared = Arc::new(self.into_shared()?);
+        let (mut stack, mut worker) = Worker::with_stack(&shared);
+        let (main, entry) = stack.run(|| {
+            let main = shared.module.lock().add_main(name, address, bytes);
+            let value =
+                worker.evaluate(main).map_err(|failure| worker.error(&failure).while_loading())?;
+            // SAFETY: the module has kept the value.
+            unsafe { worker.reset() };
+            Ok((main, shared.module.lock().entry_point(value)))
+        })?;
+        Ok(Program(Arc::new(Loaded {
+            shared,
+            main,
+            entry,
+            idle: Mutex::new(vec![(stack, worker)]),
+        })))
+    }
+
+    fn into_shared(self) -> Result<Shared, Error> {
+        for (name, text) in &self.arguments {
+            let checked = super::on_big_stack(|| json::parse(&mut Heap::default(), text).map(drop));
+            checked.map_err(|cause| Error::conversion(&format!("argument `{name}`"), &cause))?;
+        }
+        let now = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64);
+        let names = self.hosts.iter().map(|host| host.name.clone()).collect();
+        let module = Module::new(Settings {
+            resolver: Resolver::new(self.files).with_host_functions(names),
+            arguments: self.arguments,
+            sees_environment: self.sees_environment,
+            start_time: self.start_time.unwrap_or_else(now),
+            max_data_memory: self.options.max_memory.max(memory::default_limit()),
+            counts_clauses: self.counts_clauses,
+            optimises: self.options.optimises,
+        });
+        Ok(Shared {
+            options: self.options,
+            hosts: self.hosts,
+            shapes: Arc::clone(&module.constants.shapes),
+            module: Mutex::new(module),
+            evaluation: ReentrantMutex::new(()),
+            stats: Mutex::default(),
+        })
+    }
+}
+
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut builder = f.debug_struct("Builder");
+        builder
+            .field("engine", &self.options.engine)
+            .field("files", &self.files)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,217 @@
+//! Running programs: the public API, tiering and limits.
+//!
+//! A [`Program`] owns one module of IR and constants, which its threads share behind a lock that
+//! they take only to compile. Everything that changes as it runs belongs to a [`Worker`]: the
+//! heap, the stack, the profiles and the native code.
+
+mod builder;
+mod error;
+mod files;
+mod host;
+mod machine;
+mod memory;
+mod tiers;
+mod worker;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use fusion_runtime::json::Demand;
+use fusion_runtime::{Shapes, Value};
+use parking_lot::{Mutex, ReentrantMutex};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use builder::Builder;
+pub(crate) use error::Location;
+pub use error::{Error, ErrorKind};
+pub(crate) use tiers::Activity;
+pub(crate) use worker::{Failure, Worker};
+
+use crate::ir::{FunctionId, GlobalId, Module, Site, demand};
+use crate::stack::Stack;
+pub(crate) use crate::stack::on_big_stack;
+use host::HostFunction;
+
+/// How a program is run. The results are the same with each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Interprets and profiles, and compiles what is hot.
+    #[default]
+    Auto,
+    /// Never compiles.
+    Interp,
+    /// Compiles each function at its first call, without a profile.
+    Jit,
+}
+
+/// A loaded program. Clones share it, and any number of threads may apply it at once. Its memory
+/// and native code are freed with the last clone.
+#[derive(Clone)]
+pub struct Program(Arc<Loaded>);
+
+struct Loaded {
+    shared: Arc<Shared>,
+    main: GlobalId,
+    /// The function that applies the program, or the error for one that is not a function.
+    entry: Result<FunctionId, Value>,
+    /// Workers are kept between uses, for their profiles and native code.
+    idle: Mutex<Vec<(Stack, Box<Worker>)>>,
+}
+
+/// What the workers of a program have in common.
+struct Shared {
+    options: Options,
+    hosts: Vec<HostFunction>,
+    shapes: Arc<Shapes>,
+    module: Mutex<Module>,
+    /// Held while the value of a file is computed, so that this happens once.
+    evaluation: ReentrantMutex<()>,
+    stats: Mutex<Stats>,
+}
+
+#[derive(Clone, Copy)]
+struct Options {
+    engine: Engine,
+    max_memory: usize,
+    timeout: Option<Duration>,
+    /// The calls after which [`Engine::Auto`] compiles a function.
+    hot_after: u64,
+    stress: bool,
+    optimises: bool,
+    keeps_listings: bool,
+}
+
+/// What the JIT has done so far, over all threads.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Each thread compiles for itself, and a function that is compiled again counts again.
+    pub compiled_functions: u64,
+    /// The time spent in compiling them.
+    pub compile_time: Duration,
+    /// How often native code was given up because its guesses kept failing.
+    pub retired_functions: u64,
+}
+
+impl Program {
+    /// Starts with the defaults: the `Auto` engine, no files, no environment and no timeout.
+    pub fn builder() -> Builder {
+        Builder::new()
+    }
+
+    /// Loads a program with the defaults of [`Program::builder`].
+    pub fn compile(source: &str) -> Result<Self, Error> {
+        Self::builder().compile(source)
+    }
+
+    /// Applies the program to one value.
+    pub fn apply(&self, input: &serde_json::Value) -> Result<serde_json::Value, Error> {
+        self.apply_serde(input)
+    }
+
+    /// Applies the program to anything that serde can turn into JSON, and reads the result into
+    /// any type that fits it.
+    pub fn apply_serde<I, O>(&self, input: &I) -> Result<O, Error>
+    where
+        I: Serialize + ?Sized,
+        O: DeserializeOwned,
+    {
+        let input =
+            serde_json::to_vec(input).map_err(|cause| Error::conversion("input", &cause))?;
+        let output = self.apply_bytes(&input)?;
+        serde_json::from_slice(&output).map_err(|cause| Error::conversion("result", &cause))
+    }
+
+    /// Applies the program to one JSON text, and gives compact JSON. Only this way do integers of
+    /// any size and the spelling of numbers go through unchanged.
+    ///
+    /// Empty input is `null`. Text that is not JSON reaches the program as an error, which it may
+    /// catch.
+    pub fn apply_bytes(&self, input: &[u8]) -> Result<Vec<u8>, Error> {
+        self.with_worker(|worker| worker.apply_to_text(input, || self.demand(&Demand::Verbatim)))
+    }
+
+    /// What the JIT has done so far.
+    pub fn stats(&self) -> Stats {
+        *self.0.shared.stats.lock()
+    }
+
+    /// Lends `work` a worker for this thread, and runs it on that worker's stack.
+    pub(crate) fn with_worker<T>(&self, work: impl FnOnce(&mut Worker) -> T) -> T {
+        let idle = self.0.idle.lock().pop();
+        let (mut stack, mut worker) = idle.unwrap_or_else(|| Worker::with_stack(&self.0.shared));
+        worker.entry = self.0.entry;
+        let result = stack.run(|| {
+            let result = work(&mut worker);
+            // SAFETY: values do not outlive the loan of their worker.
+            unsafe { worker.reset() };
+            result
+        });
+        self.0.idle.lock().push((stack, worker));
+        result
+    }
+
+    /// Fails if the program is not a function, which every application would report.
+    pub(crate) fn check_is_function(&self) -> Result<(), Error> {
+        let Err(error) = self.0.entry else { return Ok(()) };
+        Err(self.with_worker(|worker| worker.error(&Failure::of(error)).while_loading()))
+    }
+
+    /// What the program can read of its argument, when `result` is asked of its result.
+    pub(crate) fn demand(&self, result: &Demand) -> Demand {
+        self.analyse(|module, entry| demand::of_argument(module, entry, result))
+    }
+
+    /// What the program can read of the record in `[state, record]`.
+    pub(crate) fn fold_demand(&self) -> Demand {
+        self.analyse(|module, entry| demand::of_element(module, entry, 1))
+    }
+
+    fn analyse(&self, analysis: impl FnOnce(&mut Module, FunctionId) -> Demand) -> Demand {
+        match self.0.entry {
+            Ok(entry) if self.0.shared.options.optimises => {
+                self.with_module(|module| analysis(module, entry))
+            }
+            _ => Demand::Everything,
+        }
+    }
+
+    /// A hash of the arguments and of the sources that the program can reach by references.
+    pub(crate) fn fingerprint(&self) -> [u8; 32] {
+        self.with_module(|module| module.fingerprint(self.0.main))
+    }
+
+    /// The files besides the main one that have been read so far, with hashes of their text.
+    pub(crate) fn loaded_files(&self) -> Vec<(PathBuf, [u8; 32])> {
+        self.0.shared.module.lock().loaded_files(self.0.main)
+    }
+
+    pub(crate) fn locate(&self, site: u32) -> Option<Location> {
+        self.0.shared.locate(Site(site))
+    }
+
+    /// What each worker that is not in use has run.
+    pub(crate) fn activity(&self) -> Vec<Activity> {
+        self.0.idle.lock().iter().map(|(_, worker)| worker.activity()).collect()
+    }
+
+    pub(crate) fn with_module<T>(&self, work: impl FnOnce(&mut Module) -> T) -> T {
+        on_big_stack(|| work(&mut self.0.shared.module.lock()))
+    }
+}
+
+impl Shared {
+    fn locate(&self, site: Site) -> Option<Location> {
+        self.module.lock().place(site).map(|(source, span)| Location { source, span })
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Program").field(&self.0.shared.module.lock().name(self.0.main)).finish()
+    }
+}

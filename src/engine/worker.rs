@@ -1,0 +1,230 @@
+//! One thread's means of running a program, record after record.
+
+use std::sync::Arc;
+
+use fusion_runtime::json::{self, Demand, Reader};
+use fusion_runtime::{Heap, Limit, Value};
+
+use super::machine::Machine;
+use super::{Activity, Error, ErrorKind, Shared};
+use crate::ir::{FunctionId, GlobalId, Site};
+use crate::stack::{BIG_STACK, Extent, Stack};
+
+/// However low the memory limit, there is stack for the deepest input.
+const SMALLEST_STACK: usize = 32 << 20;
+
+pub(crate) struct Worker {
+    machine: Machine,
+    pub(super) entry: Result<FunctionId, Value>,
+    stack: Extent,
+    /// Whether a recursion has used up the stack since the last reset.
+    has_overflowed: bool,
+    reader: Option<Reader>,
+}
+
+// SAFETY: what keeps a worker from being `Send` is its reference counts and its pointers into its
+// own code and tables. None of those is ever shared outside it, so they move together.
+unsafe impl Send for Worker {}
+
+/// How a record ends without a result.
+#[derive(Clone, Copy)]
+pub(crate) enum Failure {
+    Raised { payload: Value, site: u32 },
+    Limit(Limit),
+}
+
+impl Failure {
+    pub(super) fn of(error: Value) -> Self {
+        Failure::Raised { payload: error.children()[0], site: error.site() }
+    }
+}
+
+impl Worker {
+    /// A worker, and the stack that it must run on.
+    pub(super) fn with_stack(shared: &Arc<Shared>) -> (Stack, Box<Self>) {
+        let options = shared.options;
+        let stack = Stack::new(options.max_memory.clamp(SMALLEST_STACK, BIG_STACK));
+        let extent = stack.extent();
+        let mut heap = Heap::new(Arc::clone(&shared.shapes), options.max_memory);
+        heap.set_stack(extent.lowest, extent.size);
+        heap.set_stress(options.stress);
+        let machine = Machine::new(shared, heap);
+        let entry = Err(Value::NULL);
+        (
+            stack,
+            Box::new(Self { machine, entry, stack: extent, has_overflowed: false, reader: None }),
+        )
+    }
+
+    #[inline]
+    pub fn heap(&mut self) -> &mut Heap {
+        &mut self.machine.context.heap
+    }
+
+    /// Applies the program to `input`, which may be an error. The timeout starts now, and goes on
+    /// until the next reset, so that it covers the writing of the result.
+    #[inline]
+    pub fn apply(&mut self, input: Value) -> Result<Value, Failure> {
+        let entry = self.entry.map_err(Failure::of)?;
+        self.run(|machine| machine.call(entry, &[input]))
+    }
+
+    /// Runs `work`, in which a limit may strike.
+    #[inline]
+    pub fn guard<T>(&mut self, work: impl FnOnce(&mut Heap) -> T) -> Result<T, Failure> {
+        Limit::catch(|| work(self.heap())).map_err(|limit| self.struck(limit))
+    }
+
+    /// Frees every value.
+    ///
+    /// # Safety
+    /// No value made by this worker may be used afterwards.
+    #[inline]
+    pub unsafe fn reset(&mut self) {
+        self.end_record();
+        // SAFETY: the caller vouches for the values.
+        unsafe { self.heap().reset() };
+    }
+
+    /// Frees all values but `roots`, if enough garbage may have gathered.
+    ///
+    /// # Safety
+    /// Of the values made by this worker, only `roots` may be used afterwards.
+    #[inline]
+    pub unsafe fn retain(&mut self, roots: &mut [Value]) {
+        self.end_record();
+        let heap = self.heap();
+        if heap.is_due(heap.bottom()) {
+            // SAFETY: the caller vouches for the values.
+            unsafe { self.retain_now(roots) };
+        }
+    }
+
+    /// Frees all values but `roots`.
+    ///
+    /// # Safety
+    /// As for [`Worker::retain`].
+    pub unsafe fn retain_now(&mut self, roots: &mut [Value]) {
+        self.end_record();
+        let heap = self.heap();
+        // SAFETY: the caller vouches for the values, and no program is running.
+        unsafe { heap.collect(heap.bottom(), roots) };
+    }
+
+    /// The payload that reports `failure`, as compact JSON.
+    pub fn payload_json(&mut self, failure: &Failure) -> String {
+        match *failure {
+            Failure::Raised { payload, .. } => payload_json(self.heap(), payload),
+            Failure::Limit(limit) => limit_json(limit),
+        }
+    }
+
+    /// `failure` with an explanation.
+    pub fn error(&mut self, failure: &Failure) -> Error {
+        let (kind, location) = match *failure {
+            Failure::Raised { site, .. } => {
+                (ErrorKind::Raised, self.machine.shared.locate(Site(site)))
+            }
+            Failure::Limit(_) => (ErrorKind::Limit, None),
+        };
+        Error::raised(kind, self.payload_json(failure), location)
+    }
+
+    pub(super) fn evaluate(&mut self, file: GlobalId) -> Result<Value, Failure> {
+        let value = self.run(|machine| machine.global(file))?;
+        // A value that has met a data cycle is still in this heap.
+        let shared = Arc::clone(&self.machine.shared);
+        self.guard(|heap| shared.module.lock().constants.keep(heap, value))
+    }
+
+    /// Reads JSON text, applies the program and writes the result.
+    pub(super) fn apply_to_text(
+        &mut self,
+        text: &[u8],
+        demand: impl FnOnce() -> Demand,
+    ) -> Result<Vec<u8>, Error> {
+        let options = json::Options::default();
+        let mut reader = self.reader.take().unwrap_or_else(|| Reader::new(&demand(), options));
+        let mut flaw = None;
+        let input = self.guard(|heap| {
+            if json::skip_space(text, 0, options) == text.len() {
+                return Value::NULL;
+            }
+            // SAFETY: the text outlives this call, and so every use of the value.
+            unsafe { reader.read_document(heap, text) }.unwrap_or_else(|error| {
+                flaw = Some(error);
+                let error = fusion_runtime::Error::structured(heap, "stdin_not_json", &[]);
+                heap.raise(error.payload, Site::UNKNOWN.0)
+            })
+        });
+        self.reader = Some(reader);
+        let output =
+            input.and_then(|input| self.apply(input)).and_then(|result| self.text_of(result));
+        output.map_err(|failure| match (self.error(&failure), flaw) {
+            (error, None) => error,
+            (error, Some(flaw)) => {
+                let (line, column) = flaw.position(text);
+                error.with_hint(format!("at line {line}, column {column} of the input: {flaw}"))
+            }
+        })
+    }
+
+    pub(super) fn activity(&self) -> Activity {
+        Activity { functions: self.machine.tiers.activity(), hits: self.machine.hits.clone() }
+    }
+
+    fn text_of(&mut self, value: Value) -> Result<Vec<u8>, Failure> {
+        self.guard(|heap| {
+            let mut text = Vec::new();
+            let written =
+                json::write(heap, value, &mut text).map_err(|refusal| refusal.error(heap));
+            written
+                .map(|()| text)
+                .map_err(|error| Failure::Raised { payload: error.payload, site: 0 })
+        })?
+    }
+
+    #[inline]
+    fn run(&mut self, work: impl FnOnce(&mut Machine) -> Value) -> Result<Value, Failure> {
+        if let timeout @ Some(_) = self.machine.shared.options.timeout {
+            self.heap().set_timeout(timeout);
+        }
+        let result =
+            Limit::catch(|| work(&mut self.machine)).map_err(|limit| self.struck(limit))?;
+        if result.is_error() { Err(Failure::of(result)) } else { Ok(result) }
+    }
+
+    #[cold]
+    fn struck(&mut self, limit: Limit) -> Failure {
+        self.machine.recover();
+        self.has_overflowed |= matches!(limit, Limit::TooDeep { .. });
+        Failure::Limit(limit)
+    }
+
+    #[inline]
+    fn end_record(&mut self) {
+        self.heap().set_timeout(None);
+        if std::mem::take(&mut self.has_overflowed) {
+            // SAFETY: a worker runs on its stack, and between records that is shallow.
+            unsafe { self.stack.release() };
+        }
+    }
+}
+
+/// A payload that cannot be written is replaced by the error that says why.
+pub(super) fn payload_json(heap: &mut Heap, payload: Value) -> String {
+    let mut text = Vec::new();
+    match Limit::catch(|| json::write(heap, payload, &mut text)) {
+        Ok(Ok(())) => String::from_utf8_lossy(&text).into_owned(),
+        Ok(Err(refusal)) => {
+            serde_json::json!({"kind": "not_serializable", "message": refusal.message()})
+                .to_string()
+        }
+        Err(limit) => limit_json(limit),
+    }
+}
+
+/// Written without the heap, which may be full.
+fn limit_json(limit: Limit) -> String {
+    format!(r#"{{"kind":"{}","limit":{:?}}}"#, limit.kind(), limit.amount())
+}

@@ -1,0 +1,167 @@
+//! Tests and branches. A chain of comparisons with constants is asked in the order of the profile.
+
+use std::cmp::Reverse;
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Type};
+use fusion_runtime::{TagSet, Value};
+
+use super::Translator;
+use super::native::Native;
+use crate::ir::{BlockId, Exit, Operand, Test};
+
+/// A longer constant string is compared by a call.
+const LONGEST_INLINE_TEXT: usize = 64;
+/// The most comparisons that are reordered among themselves.
+const LONGEST_CHAIN: usize = 64;
+
+impl Translator<'_, '_, '_> {
+    pub(super) fn branch(&mut self, test: Test, subject: Operand, yes: BlockId, no: BlockId) {
+        if decided(test, self.tags(subject)).is_none() {
+            self.speculate(subject);
+        }
+        let (mut cases, default) = self.chain(test, subject, yes, no);
+        let targets: Vec<_> = cases.iter().map(|&(_, target)| target).chain([default]).collect();
+        let plan = self.plan;
+        cases.sort_by_key(|&(_, target)| Reverse(plan.routine.profile.edge_count(target)));
+        if plan.is_left_out(default, &targets) {
+            cases.retain(|&(_, target)| !plan.is_left_out(target, &targets));
+        }
+
+        let mut native = self.operand(subject);
+        for (test, target) in cases {
+            let passing = native.tags & test.passing_tags();
+            match decided(test, native.tags) {
+                Some(false) => {}
+                Some(true) => return self.jump_along(target, &targets, subject, passing),
+                None => {
+                    let passed = self.landing(target, &targets, subject, passing);
+                    let failed = self.builder.create_block();
+                    self.ask(test, native, passed, failed);
+                    self.builder.switch_to_block(failed);
+                    if let Test::Tags(tags) = test {
+                        native.tags = native.tags - tags;
+                    }
+                }
+            }
+        }
+        self.jump_along(default, &targets, subject, native.tags);
+    }
+
+    /// The tests of `subject` that follow one another and exclude each other, each with its target,
+    /// and where to go if all fail.
+    fn chain(
+        &self,
+        test: Test,
+        subject: Operand,
+        yes: BlockId,
+        mut no: BlockId,
+    ) -> (Vec<(Test, BlockId)>, BlockId) {
+        let mut cases = vec![(test, yes)];
+        while cases.len() < LONGEST_CHAIN
+            && let block = &self.plan.function[no]
+            && let Exit::Branch { test: Test::Equals(atom), subject: next, yes, no: further } =
+                block.exit
+            && block.insts.is_empty()
+            && next == subject
+            && cases.iter().all(|(test, _)| matches!(test, Test::Equals(_)) && !test.holds(atom))
+        {
+            cases.push((Test::Equals(atom), yes));
+            no = further;
+        }
+        (cases, no)
+    }
+
+    /// The block that takes a branch to `target`, where `subject` has one of `tags`.
+    fn landing(
+        &mut self,
+        target: BlockId,
+        alternatives: &[BlockId],
+        subject: Operand,
+        tags: TagSet,
+    ) -> clif::Block {
+        if self.plan.is_left_out(target, alternatives) {
+            return self.exit_block();
+        }
+        let is_cold = self.plan.is_cold(target, alternatives);
+        let landing = if is_cold { self.cold_block() } else { self.builder.create_block() };
+        self.add_edge(target, landing, Vec::new(), subject.var().map(|var| (var, tags)));
+        landing
+    }
+
+    fn jump_along(&mut self, target: BlockId, others: &[BlockId], subject: Operand, tags: TagSet) {
+        let landing = self.landing(target, others, subject, tags);
+        self.builder.ins().jump(landing, &[]);
+    }
+
+    /// Ends the current block by going to `yes` or `no`.
+    pub(super) fn ask(&mut self, test: Test, subject: Native, yes: clif::Block, no: clif::Block) {
+        let passes = match test {
+            Test::Tags(tags) => self.has_tags(subject, tags),
+            Test::Length(exact) => {
+                let length = self.count(subject);
+                self.compare(IntCC::Equal, length, exact.into())
+            }
+            Test::AtLeast(least) => {
+                let length = self.count(subject);
+                self.compare(IntCC::UnsignedGreaterThanOrEqual, length, least.into())
+            }
+            Test::Equals(atom) => {
+                let subject = self.require_tags(subject, test.passing_tags(), no);
+                self.equals(atom, subject, no)
+            }
+        };
+        self.builder.ins().brif(passes, yes, &[], no, &[]);
+    }
+
+    /// Compares `atom` with a value of its kind, which may already go to `no` on the way.
+    fn equals(&mut self, atom: Value, subject: Native, no: clif::Block) -> clif::Value {
+        if let Some(int) = atom.as_int() {
+            let number = self.data(subject);
+            self.compare(IntCC::Equal, number, int)
+        } else if let Some(float) = atom.as_float() {
+            let (number, float) = (self.float(subject), self.builder.ins().f64const(float));
+            self.builder.ins().fcmp(FloatCC::Equal, number, float)
+        } else if let Some(text) = atom.as_str().filter(|text| text.len() <= LONGEST_INLINE_TEXT) {
+            self.equals_text(text.as_bytes(), subject, no)
+        } else {
+            let atom = self.constant(atom);
+            let words = [self.words(atom), self.words(subject)];
+            self.call_rust::<1>(self.links.helpers.atom_equals, words.as_flattened())[0]
+        }
+    }
+
+    fn equals_text(&mut self, text: &[u8], subject: Native, no: clif::Block) -> clif::Value {
+        let length = self.count(subject);
+        let mut is_equal = self.compare(IntCC::Equal, length, text.len() as i64);
+        let Some(width) = text.len().checked_ilog2().map(|log| 1 << log.min(3)) else {
+            return is_equal;
+        };
+        let (address, ty) =
+            (self.data(subject), Type::int(8 * width as u16).expect("it is 8 to 64 bits"));
+        // The last piece overlaps the one before, so that nothing past the end is read.
+        for start in (0..text.len()).step_by(width).map(|start| start.min(text.len() - width)) {
+            self.require(is_equal, no);
+            let mut bytes = [0; 8];
+            bytes[..width].copy_from_slice(&text[start..start + width]);
+            let piece = self.builder.ins().load(
+                ty,
+                MemFlagsData::new().with_notrap(),
+                address,
+                start as i32,
+            );
+            is_equal =
+                self.builder.ins().icmp_imm_u(IntCC::Equal, piece, i64::from_le_bytes(bytes));
+        }
+        is_equal
+    }
+}
+
+/// The outcome of `test`, if the tags alone settle it.
+fn decided(test: Test, tags: TagSet) -> Option<bool> {
+    match test {
+        _ if !tags.intersects(test.passing_tags()) => Some(false),
+        Test::Tags(passing) if tags.is_within(passing) => Some(true),
+        _ => None,
+    }
+}

@@ -1,0 +1,107 @@
+//! The decisions about a function that are made before any code is written.
+
+use fusion_runtime::{Tag, TagSet};
+
+use crate::interp::Routine;
+use crate::ir::{BlockId, Callee, Exit, Function, FunctionId, Inst, Op, Var};
+use crate::jit::Options;
+
+pub struct Plan<'a> {
+    pub id: FunctionId,
+    pub routine: &'a Routine,
+    pub function: &'a Function,
+    pub options: Options,
+    /// The tags that the code takes each parameter to have.
+    pub param_tags: Vec<TagSet>,
+    /// Whether it calls anything other than in tail position, and so has to check the stack.
+    pub calls: bool,
+    pub calls_itself: bool,
+    /// Whether it can leave garbage, and so has to see whether a collection is due.
+    pub allocates: bool,
+    /// Whether it needs to know where its region of the heap starts.
+    pub needs_mark: bool,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(id: FunctionId, routine: &'a Routine, options: Options) -> Self {
+        let function = &*routine.function;
+        let mut plan = Self {
+            id,
+            routine,
+            function,
+            options,
+            param_tags: Vec::new(),
+            calls: false,
+            calls_itself: false,
+            allocates: false,
+            needs_mark: false,
+        };
+        let params = function.params().iter().zip(&function.param_tags);
+        plan.param_tags =
+            params.map(|(&param, &tags)| plan.guess(param, tags).unwrap_or(tags)).collect();
+
+        let mut is_warm = vec![false; function.blocks.len()];
+        is_warm[0] = true;
+        for block in function.block_ids() {
+            if is_warm[block.index()] {
+                function[block].insts.iter().for_each(|inst| plan.note(inst));
+                let exit = &function[block].exit;
+                plan.needs_mark |= matches!(exit, Exit::TailCall(to, _) if !plan.is_itself(*to));
+                let successors: Vec<_> = exit.successors().collect();
+                for &next in &successors {
+                    is_warm[next.index()] |= !plan.is_left_out(next, &successors);
+                }
+            }
+        }
+        plan.needs_mark |= plan.allocates;
+        plan
+    }
+
+    fn note(&mut self, inst: &Inst) {
+        let seen = self.seen(inst.result);
+        self.allocates |= match inst.op {
+            Op::Call(callee) => {
+                self.calls = true;
+                self.calls_itself |= self.is_itself(callee);
+                !self.is_itself(callee)
+            }
+            Op::Element(_) | Op::Slice { .. } | Op::Capture(_) | Op::Payload | Op::Find => false,
+            Op::Is(_) | Op::IsAbsence | Op::CanIndex => false,
+            op if super::arithmetic::is_inline(op) => {
+                !self.options.speculates || seen.is_empty() || !seen.is_within(TagSet::IMMEDIATE)
+            }
+            _ => true,
+        };
+    }
+
+    pub fn is_itself(&self, callee: Callee) -> bool {
+        callee == Callee::Direct(self.id)
+    }
+
+    /// The tags that the interpreter has seen in `var`.
+    pub fn seen(&self, var: Var) -> TagSet {
+        self.routine.profile.tags(var)
+    }
+
+    /// The one kind of value that is worth guarding for in `var`, which has one of `tags`.
+    pub fn guess(&self, var: Var, tags: TagSet) -> Option<TagSet> {
+        let seen = self.seen(var) & tags;
+        if !self.options.speculates || seen.is_empty() {
+            return None;
+        }
+        let is_one_tag = seen.single().is_some_and(|tag| !matches!(tag, Tag::True | Tag::False));
+        let kinds = [TagSet::BOOLEAN, TagSet::SMALL_INTEGER, TagSet::FLOAT];
+        is_one_tag.then_some(seen).or(kinds.into_iter().find(|&kind| seen.is_within(kind)))
+    }
+
+    /// Whether the way to `target` was never taken, while one of its `alternatives` was.
+    pub fn is_cold(&self, target: BlockId, alternatives: &[BlockId]) -> bool {
+        let count = |&block: &BlockId| self.routine.profile.edge_count(block);
+        count(&target) == 0 && alternatives.iter().any(|other| count(other) > 0)
+    }
+
+    /// Whether the way to `target` is an exit.
+    pub fn is_left_out(&self, target: BlockId, alternatives: &[BlockId]) -> bool {
+        self.options.speculates && self.is_cold(target, alternatives)
+    }
+}
