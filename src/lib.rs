@@ -45,9 +45,12 @@ mod ir;
 mod jit;
 mod loader;
 mod stack;
+#[cfg_attr(not(feature = "cli"), allow(unused, reason = "files and checkpoints serve the command"))]
+mod stream;
 mod syntax;
 #[cfg(feature = "cli")]
 mod tools;
 
 pub use engine::{Builder, Engine, Error, ErrorKind, Program, Stats};
 pub use loader::Files;
+pub use stream::{InputFormat, OutputFormat, Stream, StreamError, Summary};

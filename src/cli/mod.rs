@@ -1,25 +1,80 @@
 //! The `fusion` command: flags, messages and exit statuses.
 
+mod flags;
+mod interrupt;
+mod progress;
+mod run;
+mod values;
+
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::tools::Tool;
+use flags::Flags;
 
 /// The exit status when the program, or at least one record, failed.
 pub(crate) const FAILED: u8 = 1;
 /// The exit status for wrong usage, or a file that cannot be read or written.
 pub(crate) const TROUBLE: u8 = 2;
 
-/// Run Fusion programs over JSON
+const USAGE: &str = "\
+fusion [OPTIONS] FILE.fsn [JSON]
+       fusion [OPTIONS] -e SOURCE [JSON]
+       fusion --stream [OPTIONS] FILE.fsn [INPUT]...
+       fusion --stream [OPTIONS] -e SOURCE [INPUT]...
+       fusion <COMMAND>";
+
+const EXAMPLES: &str = r#"Examples:
+  One value in, one value out
+    fusion -e '(n => n * 2)' 21
+  Keep the records that match
+    fusion --stream --skip-null -e '(r ? ({"level": "error"} => true) => r)' app.ndjson
+  Add up a member
+    fusion --stream --fold 0 -e '([sum, r] => sum + r.cents)' orders.ndjson.gz
+  Turn one large array into a table
+    fusion --stream --from array --to csv -e '(r => {"id": r.id, "name": r.name})' users.json
+  A long job that survives a kill and bad records
+    fusion --stream clean.fsn logs/*.zst -o clean.zst --errors rejects --checkpoint job
+
+Exit status:
+  0  success
+  1  the program, or at least one record, failed
+  2  wrong usage, or a file that cannot be read or written"#;
+
+/// Run a Fusion program on one JSON value, or on each record of a stream
 #[derive(Parser)]
-#[command(name = "fusion", version)]
+#[command(name = "fusion", version, override_usage = USAGE, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, arg_required_else_help = true)]
+#[command(args_override_self = true)]
 pub(crate) struct Cli {
     #[command(subcommand)]
-    tool: Tool,
+    tool: Option<Tool>,
+    #[command(flatten)]
+    flags: Flags,
 }
 
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
-    Cli::parse().tool.run()
+    let matches = Cli::command().get_matches_from(std::env::args_os().map(shield_number));
+    let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    if let Some(tool) = cli.tool {
+        return tool.run();
+    }
+    cli.flags.program.order_arguments(&matches);
+    ExitCode::from(run::run(&cli.flags))
+}
+
+/// Keeps `-5` and `-1e-3` from being taken for flags, with a space that JSON ignores.
+fn shield_number(argument: OsString) -> OsString {
+    let is_number = |text: &&str| text.starts_with('-') && text.parse::<f64>().is_ok();
+    argument.to_str().filter(is_number).map(|text| format!(" {text}").into()).unwrap_or(argument)
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+fn tell(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

@@ -1,7 +1,12 @@
 //! The integration tests, in one binary to save link time.
 
+mod checkpoints;
+mod command;
 mod completions;
 mod doc;
 mod generator;
+mod inputs;
+mod outputs;
+mod streams;
 mod support;
 mod tools;

@@ -1,5 +1,6 @@
 //! Runs the real binary in an empty folder.
 
+use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -37,6 +38,23 @@ impl Sandbox {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// Reads a file and removes it.
+    #[track_caller]
+    pub fn take(&self, name: &str) -> Vec<u8> {
+        let content = fs::read(self.path(name)).unwrap();
+        fs::remove_file(self.path(name)).unwrap();
+        content
+    }
+
+    /// The names in the folder, hidden ones too, in order.
+    pub fn files(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.folder).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
     /// `fusion` with these arguments, and a pipe on each standard stream.
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fusion"));
@@ -55,6 +73,22 @@ impl Sandbox {
     pub fn feed(&self, args: &[&str], stdin: impl AsRef<[u8]>) -> Outcome {
         Outcome::of(&mut self.command(args), stdin)
     }
+
+    /// The same with `--stream`.
+    pub fn stream(&self, args: &[&str], stdin: impl AsRef<[u8]>) -> Outcome {
+        self.feed(&[&["--stream"], args].concat(), stdin)
+    }
+}
+
+/// A line for each item.
+pub fn lines(items: impl IntoIterator<Item = impl Display>) -> String {
+    items.into_iter().map(|item| format!("{item}\n")).collect()
+}
+
+pub fn gzip(content: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(content.as_ref()).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// What a finished run left. The checks return it, so that they chain.

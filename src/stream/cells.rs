@@ -1,0 +1,187 @@
+//! Results as rows of CSV or TSV.
+
+use fusion_runtime::{Error, Heap, Object, Shape, Value, json};
+
+use super::printer::Columns;
+use super::settings::{OutputFormat, Printing};
+
+pub(super) struct RowWriter<'a> {
+    columns: &'a Columns,
+    delimiter: u8,
+    guards_formulas: bool,
+    /// Whether the user chose the columns, and so means other keys to be left out.
+    drops_other_keys: bool,
+    /// The last shape that fitted, and its slot for each column.
+    layout: Option<(Shape, Vec<Option<usize>>)>,
+    scratch: Vec<u8>,
+}
+
+impl<'a> RowWriter<'a> {
+    /// A writer, if the format is one of rows.
+    pub fn new(printing: &Printing, columns: &'a Columns) -> Option<Self> {
+        let delimiter = match printing.format {
+            OutputFormat::Json => return None,
+            OutputFormat::Csv => b',',
+            OutputFormat::Tsv => b'\t',
+        };
+        if let Some(chosen) = &printing.columns {
+            columns.get_or_init(|| chosen.clone());
+        }
+        Some(Self {
+            columns,
+            delimiter,
+            guards_formulas: !printing.verbatim,
+            drops_other_keys: printing.columns.is_some(),
+            layout: None,
+            scratch: Vec::new(),
+        })
+    }
+
+    #[inline]
+    pub fn awaits_columns(&self) -> bool {
+        self.columns.get().is_none()
+    }
+
+    /// Writes the rows of one result. The first that succeeds also brings the header.
+    pub fn write(
+        &mut self,
+        heap: &mut Heap,
+        rows: &[Value],
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        if let Some(columns) = self.columns.get() {
+            return rows.iter().try_for_each(|&row| self.write_row(heap, columns, row, out));
+        }
+        let Some(first) = rows.first() else { return Ok(()) };
+        let members = first.as_object().into_iter().flat_map(Object::members);
+        let columns: Vec<String> = members.map(|(key, _)| key.to_owned()).collect();
+        self.layout = None;
+        self.write_header(&columns, out);
+        let written = rows.iter().try_for_each(|&row| self.write_row(heap, &columns, row, out));
+        self.layout = None;
+        written.map(|()| drop(self.columns.set(columns)))
+    }
+
+    pub fn write_header(&self, columns: &[String], out: &mut Vec<u8>) {
+        let start = out.len();
+        for name in columns {
+            self.write_string(name, out);
+            out.push(self.delimiter);
+        }
+        if !columns.is_empty() {
+            end_row(out, start);
+        }
+    }
+
+    fn write_row(
+        &mut self,
+        heap: &mut Heap,
+        columns: &[String],
+        row: Value,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        if let Some(cells) = row.as_array() {
+            if !columns.is_empty() && cells.len() != columns.len() {
+                let (cells, columns) = (cells.len(), columns.len());
+                return Err(refusal(heap, &format!("{cells} cells do not fit {columns} columns")));
+            }
+            return self.write_cells(heap, cells.iter().copied(), out);
+        }
+        let Some(object) = row.as_object() else {
+            return Err(refusal(heap, "a row must be an object or an array"));
+        };
+        let known = self.layout.take().filter(|(shape, _)| row.shape() == Some(*shape));
+        if known.is_none() {
+            self.check_keys(heap, columns, object)?;
+        }
+        let Some(shape) = row.shape() else {
+            let cells = columns.iter().map(|name| object.get(name).unwrap_or(Value::NULL));
+            return self.write_cells(heap, cells, out);
+        };
+        let slots_of_columns = || columns.iter().map(|name| shape.slot_of(name)).collect();
+        let slots = known.map_or_else(slots_of_columns, |(_, slots)| slots);
+        let cells = slots.iter().map(|slot| slot.map_or(Value::NULL, |slot| row.children()[slot]));
+        let written = self.write_cells(heap, cells, out);
+        self.layout = Some((shape, slots));
+        written
+    }
+
+    fn check_keys(&self, heap: &mut Heap, columns: &[String], row: Object) -> Result<(), Error> {
+        let placed = || columns.iter().filter(|name| row.get(name).is_some()).count();
+        if self.drops_other_keys || placed() == row.len() {
+            return Ok(());
+        }
+        let mut keys = row.members().map(|(key, _)| key);
+        let key = keys.find(|key| columns.iter().all(|name| name != key)).unwrap_or_default();
+        let message = format!("the key `{key}` is not in the first result; list it in --columns");
+        Err(refusal(heap, &message))
+    }
+
+    fn write_cells(
+        &mut self,
+        heap: &mut Heap,
+        cells: impl Iterator<Item = Value>,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        let start = out.len();
+        for cell in cells {
+            if let Some(text) = cell.as_str() {
+                self.write_string(text, out);
+            } else if !cell.is_null() {
+                self.scratch.clear();
+                json::write(heap, cell, &mut self.scratch).map_err(|why| why.error(heap))?;
+                self.write_quoted(b"", &self.scratch, out);
+            }
+            out.push(self.delimiter);
+        }
+        end_row(out, start);
+        Ok(())
+    }
+
+    fn write_string(&self, text: &str, out: &mut Vec<u8>) {
+        let guard: &[u8] = if self.guards_formulas && is_formula(text) { b"'" } else { b"" };
+        self.write_quoted(guard, text.as_bytes(), out);
+    }
+
+    fn write_quoted(&self, guard: &[u8], text: &[u8], out: &mut Vec<u8>) {
+        let is_special = |byte| matches!(byte, b'"' | b'\n' | b'\r') || byte == self.delimiter;
+        // Without an early exit, the test is vectorised.
+        if !text.iter().fold(false, |found, &byte| found | is_special(byte)) {
+            out.extend_from_slice(guard);
+            return out.extend_from_slice(text);
+        }
+        out.push(b'"');
+        out.extend_from_slice(guard);
+        for part in text.split_inclusive(|&byte| byte == b'"') {
+            out.extend_from_slice(part);
+            out.extend(part.last().filter(|&&byte| byte == b'"'));
+        }
+        out.push(b'"');
+    }
+}
+
+/// Turns the last delimiter into a line end. An empty line would be skipped by most readers.
+fn end_row(out: &mut Vec<u8>, start: usize) {
+    out.truncate(start.max(out.len().saturating_sub(1)));
+    if out.len() == start {
+        out.extend_from_slice(b"\"\"");
+    }
+    out.push(b'\n');
+}
+
+/// A plain negative number is not one, and a guard would spoil every amount read from CSV.
+fn is_formula(text: &str) -> bool {
+    match text.trim_start_matches(' ').as_bytes() {
+        [b'-', digits @ ..] => {
+            let mut parts = digits.splitn(2, |&byte| byte == b'.' || byte == b',');
+            !parts.all(|part| !part.is_empty() && part.iter().all(u8::is_ascii_digit))
+        }
+        [first, ..] => b"=+@\t\r".contains(first),
+        [] => false,
+    }
+}
+
+fn refusal(heap: &mut Heap, message: &str) -> Error {
+    let message = heap.string(message);
+    Error::structured(heap, "not_serializable", &[("message", message)])
+}

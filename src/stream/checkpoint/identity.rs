@@ -1,0 +1,119 @@
+//! What makes a run the same job as an earlier one.
+
+use std::collections::BTreeMap;
+use std::fs::{self, Metadata};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use crate::stream::hexadecimal;
+use crate::stream::settings::{Mode, OutputFormat, Settings};
+use crate::{Program, syntax};
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(in crate::stream) struct Identity {
+    program: String,
+    /// The hashes of the files that the program has read while running, by path.
+    loaded: BTreeMap<String, String>,
+    /// Only those that differ from their defaults, so that new flags leave old checkpoints valid.
+    flags: BTreeMap<String, Value>,
+    inputs: Vec<Stamp>,
+}
+
+/// Hashing an input would take as long as reading it, so it is known as `make` and `rsync` do.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Stamp {
+    path: String,
+    size: u64,
+    /// Seconds and nanoseconds.
+    modified: (i64, i64),
+}
+
+impl Identity {
+    pub fn new<'m>(
+        program: &Program,
+        settings: &Settings,
+        inputs: impl Iterator<Item = (String, &'m Metadata)>,
+        more_flags: impl IntoIterator<Item = (&'static str, Value)>,
+    ) -> Self {
+        let stamp = |(path, metadata): (_, &Metadata)| Stamp {
+            path,
+            size: metadata.len(),
+            modified: (metadata.mtime(), metadata.mtime_nsec()),
+        };
+        let flags = flags_of(settings).into_iter().chain(more_flags);
+        let given = flags.filter(|(_, value)| !matches!(value, Value::Null | Value::Bool(false)));
+        Self {
+            program: hexadecimal(&program.fingerprint()),
+            loaded: BTreeMap::new(),
+            flags: given.map(|(name, value)| (name.to_owned(), value)).collect(),
+            inputs: inputs.map(stamp).collect(),
+        }
+    }
+
+    /// Takes over from `earlier`, or says what has changed. A finished job may have replaced an
+    /// input itself.
+    pub fn continue_from(&mut self, earlier: &Self, is_finished: bool) -> Result<(), String> {
+        if self.program != earlier.program {
+            return Err("the program or its arguments have changed".to_owned());
+        }
+        let mut names = self.flags.keys().chain(earlier.flags.keys());
+        if let Some(name) = names.find(|&name| self.flags.get(name) != earlier.flags.get(name)) {
+            return Err(format!("the flag --{name} has changed"));
+        }
+        if !self.inputs.iter().map(|now| &now.path).eq(earlier.inputs.iter().map(|then| &then.path))
+        {
+            return Err("the list of inputs has changed".to_owned());
+        }
+        if is_finished {
+            return Ok(());
+        }
+        if let Some((input, _)) = self.inputs.iter().zip(&earlier.inputs).find(|(a, b)| a != b) {
+            return Err(format!("the input {} has changed", input.path));
+        }
+        if let Some((path, _)) = earlier.loaded.iter().find(|(path, hash)| !has_hash(path, hash)) {
+            return Err(format!("{path}, which the program loads, has changed"));
+        }
+        self.loaded.clone_from(&earlier.loaded);
+        Ok(())
+    }
+
+    pub fn add_loaded_files(&mut self, program: &Program) {
+        for (path, hash) in program.loaded_files() {
+            self.loaded.insert(path.display().to_string(), hexadecimal(&hash));
+        }
+    }
+}
+
+fn has_hash(path: impl AsRef<Path>, hash: &str) -> bool {
+    let text = fs::read(path).ok().and_then(|bytes| syntax::decode(&bytes).ok());
+    text.is_some_and(|text| hexadecimal(&Sha256::digest(text)) == hash)
+}
+
+/// Everything that shapes the output. The threads do not, and so may change.
+fn flags_of(settings: &Settings) -> Vec<(&'static str, Value)> {
+    let Settings { reading, mode, printing, fail_fast, threads: _, largest_block: _ } = settings;
+    let to = (printing.format != OutputFormat::Json).then(|| printing.format.name());
+    vec![
+        ("from", json!(reading.format.map(|format| format.name()))),
+        ("encoding", json!(reading.encoding.map(|encoding| encoding.name()))),
+        ("lenient", json!(reading.lenient)),
+        ("delimiter", json!(reading.delimiter.map(char::from))),
+        ("header-line", json!(reading.header_line)),
+        ("shard", json!(reading.shard.map(|shard| [shard.number, shard.count]))),
+        ("fold", json!(if let Mode::Fold(initial) = mode { Some(initial) } else { None })),
+        ("slurp", json!(matches!(mode, Mode::Slurp))),
+        ("to", json!(to)),
+        ("pretty", json!(printing.style.pretty)),
+        ("color", json!(printing.style.colour)),
+        ("raw", json!(printing.raw)),
+        ("skip-null", json!(printing.skip_null)),
+        ("each", json!(printing.each)),
+        ("columns", json!(printing.columns)),
+        ("verbatim", json!(printing.verbatim)),
+        ("fail-fast", json!(fail_fast)),
+    ]
+}

@@ -1,0 +1,188 @@
+//! Running a program over many records.
+//!
+//! ```text
+//!            one worker at a time                 all workers at once            in order
+//! input ─→ decompress, decode, frame ─→ block ─→ records ─→ program ─→ batch ─→ sink ─→ output
+//! input/   input/  framing/  source     block    records    work/      printer  order   output/
+//!                                                                      batch    sink    checkpoint/
+//! ```
+//!
+//! Nothing that is written depends on where blocks were cut, or on which worker took which.
+
+mod batch;
+mod block;
+mod cells;
+mod checkpoint;
+mod codec;
+mod control;
+mod error;
+mod framing;
+mod input;
+mod job;
+mod order;
+mod output;
+mod printer;
+mod records;
+mod settings;
+mod sink;
+mod source;
+mod system;
+#[cfg(test)]
+mod tests;
+mod work;
+
+use std::fmt::Write as _;
+use std::io::{Read, Write};
+use std::num::NonZeroUsize;
+
+pub use error::StreamError;
+pub use settings::{InputFormat, OutputFormat};
+
+pub(crate) use batch::Detail;
+pub(crate) use checkpoint::Checkpoint;
+pub(crate) use control::{Control, Progress};
+pub(crate) use input::Input;
+pub(crate) use job::Job;
+pub(crate) use output::Target;
+pub(crate) use settings::{Mode, Printing, Reading, Settings, Shard};
+pub(crate) use system::{is_same_file, unbuffered};
+pub(crate) use work::{Once, Refusal};
+
+use crate::Program;
+
+/// Applies a [`Program`] to each record of an input, on all cores, and writes the results in
+/// order. It is `fusion --stream` for any reader and writer.
+///
+/// ```
+/// use fusion::{Program, Stream};
+///
+/// let program = Program::builder().compile("(order => order.qty * order.cents)")?;
+/// let input = "{\"qty\":2,\"cents\":150}\n{\"qty\":1}\n";
+/// let (mut results, mut failures) = (Vec::new(), Vec::new());
+///
+/// let summary = Stream::new(&program).run(input.as_bytes(), &mut results, &mut failures)?;
+///
+/// assert_eq!(results, b"300\n");
+/// assert_eq!((summary.records, summary.failed), (2, 1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Stream {
+    program: Program,
+    settings: Settings,
+}
+
+/// What a [`Stream`] got through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Summary {
+    /// The records read, including those that failed.
+    pub records: u64,
+    /// The failures reported.
+    pub failed: u64,
+    pub(crate) ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Complete,
+    /// A failure ended the run, and an output file was left as it was.
+    Failed,
+    /// The output would have replaced an input whose failed records are kept nowhere else.
+    InputKept,
+    /// The run was stopped from outside.
+    Interrupted,
+}
+
+impl Stream {
+    /// A stream that reads JSON values and writes a line of JSON for each.
+    pub fn new(program: &Program) -> Self {
+        Self { program: program.clone(), settings: Settings::default() }
+    }
+
+    /// How the input divides into records. By default it is [`InputFormat::Json`] if the first
+    /// value is well formed and spans lines, and otherwise [`InputFormat::Ndjson`].
+    pub fn input_format(mut self, format: InputFormat) -> Self {
+        self.settings.reading.format = Some(format);
+        self
+    }
+
+    /// How results are written.
+    pub fn output_format(mut self, format: OutputFormat) -> Self {
+        self.settings.printing.format = format;
+        self
+    }
+
+    /// Reads `NaN` and `Infinity` as `null`, and invalid UTF-8 as U+FFFD.
+    pub fn lenient(mut self, lenient: bool) -> Self {
+        self.settings.reading.lenient = lenient;
+        self
+    }
+
+    /// Writes nothing for a `null` result, so that a program with no matching clause filters.
+    pub fn skip_null(mut self, skip_null: bool) -> Self {
+        self.settings.printing.skip_null = skip_null;
+        self
+    }
+
+    /// Writes each element of an array result on a line of its own.
+    pub fn each(mut self, each: bool) -> Self {
+        self.settings.printing.each = each;
+        self
+    }
+
+    /// Gives the program `[state, record]`, takes its result as the next state, and writes only
+    /// the last. A record that fails leaves the state as it was.
+    pub fn fold(mut self, initial: &serde_json::Value) -> Self {
+        self.settings.mode = Mode::Fold(initial.to_string());
+        self
+    }
+
+    /// Stops at the first record that fails, after writing all results before it.
+    pub fn fail_fast(mut self, fail_fast: bool) -> Self {
+        self.settings.fail_fast = fail_fast;
+        self
+    }
+
+    /// The number of workers. The default, and the meaning of 0, is one for each core.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.settings.threads = NonZeroUsize::new(threads);
+        self
+    }
+
+    /// Reads `input` to its end. It may be compressed with gzip or zstd, and in UTF-8 or UTF-16.
+    ///
+    /// A record that fails costs only itself: `failures` gets a line of JSON with the members
+    /// `file`, `line`, `error`, `message` and `record`. It also gets a line with a `note` for
+    /// each guess about a table's header. Both writers are given large pieces and flushed after
+    /// each, so they need no buffer.
+    ///
+    /// A run that ends early still waits for a `read` that is in progress.
+    pub fn run(
+        &self,
+        input: impl Read + Send,
+        results: impl Write + Send,
+        failures: impl Write + Send,
+    ) -> Result<Summary, StreamError> {
+        let control = Control::default();
+        let job = Job {
+            program: &self.program,
+            settings: &self.settings,
+            control: &control,
+            inputs: vec![Input::Reader(Box::new(input))],
+            results: Target::Writer { name: "the results", writer: Box::new(results) },
+            reports: Some(Target::Writer { name: "the failures", writer: Box::new(failures) }),
+            detail: Detail::Whole,
+            notes: None,
+            checkpoint: None,
+        };
+        job.run()
+    }
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().fold(String::new(), |mut text, byte| {
+        let _ = write!(text, "{byte:02x}");
+        text
+    })
+}

@@ -1,0 +1,130 @@
+//! What a run reads, does and prints.
+
+use std::num::NonZeroUsize;
+
+use encoding_rs::Encoding;
+use fusion_runtime::json;
+
+/// How input divides into records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputFormat {
+    /// JSON values that never span lines. A bad line costs that line only.
+    Ndjson,
+    /// JSON values with any spacing.
+    Json,
+    /// The elements of one top-level array, read in constant memory.
+    Array,
+    /// Each line, as a string.
+    Lines,
+    /// Each row under the header, as an object of strings. `;` and tabs are detected.
+    Csv,
+    /// The same, with tabs between the cells.
+    Tsv,
+}
+
+/// How results are written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OutputFormat {
+    /// A line of JSON for each.
+    #[default]
+    Json,
+    /// A row for each, under a header of the first result's keys.
+    Csv,
+    /// The same, with tabs between the cells.
+    Tsv,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
+    pub reading: Reading,
+    pub mode: Mode,
+    pub printing: Printing,
+    pub fail_fast: bool,
+    /// By default, one for each core.
+    pub threads: Option<NonZeroUsize>,
+    /// A smaller limit than the usual one, for tests that want many boundaries.
+    pub largest_block: Option<usize>,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Reading {
+    /// By default it is detected for each input.
+    pub format: Option<InputFormat>,
+    pub encoding: Option<&'static Encoding>,
+    pub lenient: bool,
+    pub delimiter: Option<u8>,
+    pub header_line: Option<u64>,
+    pub shard: Option<Shard>,
+}
+
+/// One of several parts of the inputs.
+#[derive(Clone, Copy)]
+pub(crate) struct Shard {
+    /// From 1.
+    pub number: u64,
+    pub count: u64,
+}
+
+/// What the program is applied to.
+#[derive(Clone, Default)]
+pub(crate) enum Mode {
+    /// Each record.
+    #[default]
+    Map,
+    /// `[state, record]`, from this JSON text on.
+    Fold(String),
+    /// The array of all records.
+    Slurp,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Printing {
+    pub format: OutputFormat,
+    pub style: json::Style,
+    pub raw: bool,
+    pub skip_null: bool,
+    pub each: bool,
+    pub columns: Option<Vec<String>>,
+    /// Leaves alone the cells that a spreadsheet would run as formulas.
+    pub verbatim: bool,
+}
+
+impl InputFormat {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Ndjson, Self::Json, Self::Array, Self::Lines, Self::Csv, Self::Tsv];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["ndjson", "json", "array", "lines", "csv", "tsv"][self as usize]
+    }
+}
+
+impl OutputFormat {
+    pub(crate) const ALL: [Self; 3] = [Self::Json, Self::Csv, Self::Tsv];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["json", "csv", "tsv"][self as usize]
+    }
+}
+
+impl Settings {
+    pub fn thread_count(&self) -> usize {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    }
+}
+
+impl Reading {
+    pub fn json_options(&self) -> json::Options {
+        json::Options { lenient: self.lenient, lines: false }
+    }
+}
+
+impl Shard {
+    /// Its part of `total` bytes.
+    pub fn bytes_of(self, total: u64) -> std::ops::Range<u64> {
+        let boundary =
+            |part| (u128::from(total) * u128::from(part) / u128::from(self.count)) as u64;
+        boundary(self.number - 1)..boundary(self.number)
+    }
+}

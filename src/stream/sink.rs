@@ -1,0 +1,233 @@
+//! The end of the pipeline, where batches arrive in order and are written.
+
+use std::io::Write;
+
+use fusion_runtime::json;
+
+use super::batch::{Batch, Complaint};
+use super::block::{LinesBefore, Origin};
+use super::checkpoint::{Saver, Tally};
+use super::control::Control;
+use super::error::StreamError;
+use super::framing::{Framing, Note};
+use super::output::Output;
+use super::printer::Columns;
+
+pub(super) struct Sink<'a> {
+    pub outputs: Outputs<'a>,
+    pub saver: Option<Saver>,
+    pub tally: Tally,
+    /// Why nothing more is written.
+    pub halt: Option<Halt>,
+    columns: &'a Columns,
+    control: &'a Control,
+    fail_fast: bool,
+    /// The input that the last batch came from, and the line ends before that input's first.
+    input: Option<(usize, LinesBefore)>,
+    /// The line ends since then.
+    lines: u64,
+    /// Whether `tally` describes the outputs as they are, so that a checkpoint can be made.
+    is_at_rest: bool,
+    scratch: Vec<u8>,
+}
+
+pub(super) struct Outputs<'a> {
+    pub results: Output<'a>,
+    /// `None` when reports go among the results, each in its record's place.
+    pub reports: Option<Output<'a>>,
+    /// `None` when notes go among the reports.
+    pub notes: Option<Output<'a>>,
+}
+
+pub(super) enum Halt {
+    /// A failure that has been reported ends the run.
+    Failed,
+    Error(StreamError),
+}
+
+impl<'a> Sink<'a> {
+    pub fn new(
+        outputs: Outputs<'a>,
+        tally: Tally,
+        columns: &'a Columns,
+        control: &'a Control,
+        fail_fast: bool,
+    ) -> Self {
+        control.start_counts(tally.records, tally.failed);
+        Self {
+            outputs,
+            saver: None,
+            tally,
+            halt: None,
+            columns,
+            control,
+            fail_fast,
+            input: None,
+            lines: 0,
+            is_at_rest: true,
+            scratch: Vec::new(),
+        }
+    }
+
+    /// Writes the next batch. Nothing is held back, so results flow while the input is idle.
+    pub fn accept(&mut self, batch: &mut Batch) {
+        self.attempt(|sink| sink.write(batch));
+        if self.fail_fast && !batch.failures.is_empty() {
+            self.stop(Halt::Failed);
+        }
+        if let Some(error) = batch.error.take() {
+            self.stop(Halt::Error(error));
+        }
+    }
+
+    /// Writes the outcome of the whole run, which belongs to no record.
+    pub fn accept_last(&mut self, outcome: Result<&[u8], Complaint>) {
+        self.is_at_rest = false;
+        self.attempt(|sink| match outcome {
+            Ok(result) => sink.outputs.results.write(result),
+            Err(complaint) => {
+                let mut report = b"{".to_vec();
+                complaint.write_members(&mut report);
+                report.extend_from_slice(b"}\n");
+                sink.tally.failed += 1;
+                sink.control.set_counts(sink.tally.records, sink.tally.failed);
+                sink.outputs.reports().write(&report)
+            }
+        });
+    }
+
+    /// Whether it is time for [`Sink::save`].
+    pub fn wants_checkpoint(&self) -> bool {
+        self.saver.as_ref().is_some_and(Saver::is_due)
+    }
+
+    /// Starts to save a checkpoint, if there is to be one and the run is at a place for it.
+    /// `state` gives the state of a fold as JSON, or why it cannot.
+    pub fn save(&mut self, state: impl FnOnce() -> Result<Vec<u8>, String>) {
+        self.attempt(|sink| {
+            let Some(saver) = sink.saver.as_mut().filter(|_| sink.is_at_rest) else {
+                return Ok(());
+            };
+            let obstacle = saver.save(&sink.tally, sink.columns, &mut sink.outputs, state)?;
+            obstacle.map_or(Ok(()), |text| sink.outputs.note(None, &text))
+        });
+    }
+
+    pub fn stop(&mut self, halt: Halt) {
+        self.halt.get_or_insert(halt);
+        self.control.stop();
+    }
+
+    fn attempt(&mut self, step: impl FnOnce(&mut Self) -> Result<(), StreamError>) {
+        if self.halt.is_none()
+            && let Err(error) = step(self)
+        {
+            self.stop(Halt::Error(error));
+        }
+    }
+
+    fn write(&mut self, batch: &Batch) -> Result<(), StreamError> {
+        if batch.error.is_some() {
+            return Ok(());
+        }
+        if self.input.as_ref().is_none_or(|(index, _)| *index != batch.origin.index) {
+            self.enter(&batch.origin)?;
+        }
+        if batch.failures.is_empty() {
+            self.outputs.results.write(&batch.results)?;
+        } else {
+            self.write_with_reports(batch)?;
+        }
+        self.lines += batch.lines;
+        self.tally.records += batch.records;
+        self.tally.failed += batch.failures.len() as u64;
+        self.control.set_counts(self.tally.records, self.tally.failed);
+        self.is_at_rest = batch.resume.is_some();
+        if let (Some(position), Some((_, before))) = (batch.resume, &self.input) {
+            self.tally.position = position;
+            self.tally.lines = match before {
+                LinesBefore::Known(before) => before + self.lines,
+                LinesBefore::Uncounted(..) => 0,
+            };
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, origin: &Origin) -> Result<(), StreamError> {
+        (self.input, self.lines) = (Some((origin.index, origin.lines_before.clone())), 0);
+        match &origin.framing {
+            Framing::Table(table) if !origin.is_resumed => {
+                let mut notes = table.notes.iter();
+                notes.try_for_each(|Note { line, text }| {
+                    self.outputs.note(Some((&origin.name, *line)), text)
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn write_with_reports(&mut self, batch: &Batch) -> Result<(), StreamError> {
+        let first_line = self.lines_before(&batch.origin)? + self.lines + 1;
+        let (is_merged, mut merged) = (self.outputs.reports.is_none(), 0);
+        let mut opening = Vec::new();
+        open_report(&batch.origin.name, &mut opening);
+        self.scratch.clear();
+        for failed in &batch.failures {
+            if is_merged {
+                self.scratch.extend_from_slice(&batch.results[merged..failed.results_before]);
+                merged = failed.results_before;
+            }
+            self.scratch.extend_from_slice(&opening);
+            let _ = write!(self.scratch, "{},", first_line + failed.line);
+            self.scratch.extend_from_slice(&batch.reports[failed.report.clone()]);
+        }
+        if is_merged {
+            self.outputs.results.write(&self.scratch)?;
+            return self.outputs.results.write(&batch.results[merged..]);
+        }
+        self.outputs.results.write(&batch.results)?;
+        self.outputs.reports().write(&self.scratch)
+    }
+
+    fn lines_before(&mut self, origin: &Origin) -> Result<u64, StreamError> {
+        let (_, before) = self.input.as_mut().expect("the input has been entered");
+        let lines = match before {
+            LinesBefore::Known(lines) => *lines,
+            LinesBefore::Uncounted(stored, offset) => stored
+                .count_lines_before(*offset)
+                .map_err(|cause| StreamError::read(&origin.name, cause))?,
+        };
+        *before = LinesBefore::Known(lines);
+        Ok(lines)
+    }
+}
+
+impl<'a> Outputs<'a> {
+    fn reports(&mut self) -> &mut Output<'a> {
+        self.reports.as_mut().unwrap_or(&mut self.results)
+    }
+
+    fn note(&mut self, place: Option<(&str, u64)>, text: &str) -> Result<(), StreamError> {
+        let mut note = Vec::new();
+        match place {
+            Some((name, line)) => {
+                open_report(name, &mut note);
+                let _ = write!(note, "{line},");
+            }
+            None => note.push(b'{'),
+        }
+        note.extend_from_slice(b"\"note\":");
+        json::write_string(&mut note, text);
+        note.extend_from_slice(b"}\n");
+        match &mut self.notes {
+            Some(notes) => notes.write(&note),
+            None => self.reports().write(&note),
+        }
+    }
+}
+
+fn open_report(file: &str, out: &mut Vec<u8>) {
+    out.extend_from_slice(b"{\"file\":");
+    json::write_string(out, file);
+    out.extend_from_slice(b",\"line\":");
+}

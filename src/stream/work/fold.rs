@@ -1,0 +1,160 @@
+//! The streams with one result: a fold over the records, or the program on all of them at once.
+
+use fusion_runtime::json::{self, Demand, Options};
+use fusion_runtime::{Limit, Value};
+
+use super::parcels::{self, Parcel};
+use super::{Shared, Wording, failure_of, print, report};
+use crate::engine::{Failure, Worker};
+use crate::stream::batch::Batch;
+use crate::stream::error::StreamError;
+use crate::stream::printer::Printer;
+use crate::stream::sink::{Halt, Sink};
+
+pub(super) fn fold(shared: &Shared, sink: &mut Sink, initial: &[u8]) {
+    shared.program.with_worker(|worker| {
+        let mut collector = Collector::new(shared, sink);
+        let mut state = match worker
+            .guard(|heap| json::parse_with(heap, initial, Options::default()))
+        {
+            Ok(Ok(state)) => [state],
+            Ok(Err(error)) => {
+                let error = StreamError::Usage(format!("the fold's state is not JSON: {error}"));
+                return collector.sink.stop(Halt::Error(error));
+            }
+            Err(failure) => return collector.give_up(worker, &failure),
+        };
+        parcels::for_each(shared, &shared.program.fold_demand(), worker, |worker, parcel| {
+            collector.take(worker, parcel, &mut state, |worker, [state], record| {
+                let pair = worker.guard(|heap| {
+                    let record = heap.import(record);
+                    heap.array(&[*state, record])
+                })?;
+                *state = worker.apply(pair)?;
+                Ok(())
+            });
+            if collector.sink.wants_checkpoint() {
+                collector.sink.save(|| as_json(worker, state[0]));
+            }
+        });
+        match shared.source.is_exhausted() {
+            true => collector.finish(worker, Ok(state[0])),
+            false => collector.sink.save(|| as_json(worker, state[0])),
+        }
+    });
+}
+
+/// A checkpoint never advances here: it would have to hold the whole input.
+pub(super) fn slurp(shared: &Shared, sink: &mut Sink) {
+    let demand = match shared.program.demand(&shared.settings.printing.demand()) {
+        Demand::Parts(parts) => parts.elements,
+        whole => whole,
+    };
+    shared.program.with_worker(|worker| {
+        let mut collector = Collector::new(shared, sink);
+        let (mut records, mut overflow) = (Vec::new(), None);
+        parcels::for_each(shared, &demand, worker, |worker, parcel| {
+            collector.take(worker, parcel, &mut [], |worker, [], record| {
+                let kept = worker.guard(|heap| {
+                    heap.ensure_room(size_of_val(&records[..]));
+                    records.push(heap.import(record));
+                });
+                overflow = overflow.take().or(kept.err());
+                Ok(())
+            });
+            if let Some(failure) = &overflow {
+                collector.give_up(worker, failure);
+            }
+        });
+        if shared.source.is_exhausted() && overflow.is_none() {
+            let array = worker.guard(|heap| heap.array(&records));
+            drop(records);
+            let outcome = array.and_then(|array| worker.apply(array));
+            collector.finish(worker, outcome);
+        }
+    });
+}
+
+/// The state as a checkpoint holds it, or why it cannot.
+fn as_json(worker: &mut Worker, state: Value) -> Result<Vec<u8>, String> {
+    let mut text = Vec::new();
+    match worker.guard(|heap| json::write(heap, state, &mut text)) {
+        Ok(Ok(())) => {
+            json::skip(&text, 0, Options::default()).map(|_| text).map_err(|e| e.to_string())
+        }
+        Ok(Err(refusal)) => Err(refusal.message().to_owned()),
+        Err(_) => Err("it is too large".to_owned()),
+    }
+}
+
+/// Counts the records that go by, and reports those that fail.
+struct Collector<'a, 'i, 'o> {
+    shared: &'a Shared<'a, 'i>,
+    sink: &'a mut Sink<'o>,
+    wording: Wording<'a>,
+    batch: Batch,
+}
+
+impl<'a, 'i, 'o> Collector<'a, 'i, 'o> {
+    fn new(shared: &'a Shared<'a, 'i>, sink: &'a mut Sink<'o>) -> Self {
+        Self { shared, sink, wording: Wording::new(shared.program), batch: Batch::default() }
+    }
+
+    /// Gives `step` each well-formed record of `parcel`, which it must import to keep. If there
+    /// are `roots`, everything that they do not reach is freed from time to time.
+    fn take<const ROOTS: usize>(
+        &mut self,
+        worker: &mut Worker,
+        parcel: &mut Parcel,
+        roots: &mut [Value; ROOTS],
+        mut step: impl FnMut(&mut Worker, &mut [Value; ROOTS], Value) -> Result<(), Failure>,
+    ) {
+        if self.sink.halt.is_some() {
+            return;
+        }
+        self.batch.begin(&parcel.block);
+        for record in &parcel.records {
+            self.batch.records += 1;
+            let outcome = match &record.content {
+                Ok(value) => step(worker, roots, *value),
+                Err(flaw) => Err(failure_of(worker, flaw)),
+            };
+            if let Err(failure) = &outcome {
+                let complaint =
+                    self.wording.complaint(worker, failure, record.content.as_ref().err());
+                report(
+                    self.shared,
+                    &mut self.batch,
+                    &parcel.block,
+                    record.extent.clone(),
+                    complaint,
+                );
+                if self.shared.settings.fail_fast {
+                    break;
+                }
+            }
+            if ROOTS > 0 {
+                let is_full = matches!(outcome, Err(Failure::Limit(Limit::OutOfMemory { .. })));
+                // SAFETY: the roots are all that is kept from one record to the next.
+                unsafe { if is_full { worker.retain_now(roots) } else { worker.retain(roots) } }
+            }
+        }
+        self.batch.end(&mut parcel.block, parcel.lines);
+        self.sink.accept(&mut self.batch);
+    }
+
+    fn finish(&mut self, worker: &mut Worker, outcome: Result<Value, Failure>) {
+        let mut printer = Printer::new(&self.shared.settings.printing, self.shared.columns);
+        let mut text = Vec::new();
+        match outcome.and_then(|result| print(worker, &mut printer, result, &mut text)) {
+            Ok(()) => self.sink.accept_last(Ok(&text)),
+            Err(failure) => self.give_up(worker, &failure),
+        }
+    }
+
+    /// Ends the run without a result.
+    fn give_up(&mut self, worker: &mut Worker, failure: &Failure) {
+        self.sink.accept_last(Err(self.wording.complaint(worker, failure, None)));
+        self.sink.stop(Halt::Failed);
+    }
+}

@@ -1,0 +1,87 @@
+//! One value in and one value out, through the same readers and writers as a stream.
+
+use std::borrow::Cow;
+
+use fusion_runtime::Value;
+use fusion_runtime::json::{self, Reader};
+
+use super::{ARRAY_HINT, apply, print, suggests_elements};
+use crate::Program;
+use crate::stream::control::Control;
+use crate::stream::error::StreamError;
+use crate::stream::input::Input;
+use crate::stream::output::{Manner, Mark, Output, Target};
+use crate::stream::printer::{Columns, Printer};
+use crate::stream::records::{Flaw, read_document};
+use crate::stream::settings::Settings;
+use crate::stream::system;
+
+pub(crate) struct Once<'a> {
+    pub program: &'a Program,
+    pub settings: &'a Settings,
+    /// The input as text; otherwise it is read from standard input.
+    pub argument: Option<&'a [u8]>,
+    pub results: Target<'a>,
+}
+
+/// Why there was no result.
+pub(crate) struct Refusal {
+    /// As JSON.
+    pub payload: String,
+    /// For people.
+    pub explanation: String,
+    pub is_input_malformed: bool,
+}
+
+impl Once<'_> {
+    pub fn run(self) -> Result<Result<(), Refusal>, StreamError> {
+        let threads = self.results.path().map_or(1, |_| self.settings.thread_count());
+        let text = match self.argument {
+            Some(text) => Cow::Borrowed(text),
+            None => Input::Stdin
+                .read_all(self.settings.reading.encoding, &Control::default())
+                .map_err(|cause| StreamError::read("standard input", cause))?
+                .into(),
+        };
+        let mut output = Output::open(self.results, Manner::Staged, Mark::default(), threads)?;
+        let result = match evaluate(self.program, self.settings, &text) {
+            Ok(result) => result,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        output.write(&result)?;
+        output.complete()?;
+        output.publish().map(Ok)
+    }
+}
+
+fn evaluate(program: &Program, settings: &Settings, text: &[u8]) -> Result<Vec<u8>, Refusal> {
+    let options = settings.reading.json_options();
+    let mut reader = Reader::new(&program.demand(&settings.printing.demand()), options);
+    let columns = Columns::new();
+    let mut printer = Printer::new(&settings.printing, &columns);
+    let mut out = printer.opening();
+    // A guess at the size, which costs nothing where it is wrong.
+    let _ = system::reserve(&mut out, text.len());
+    program.with_worker(|worker| {
+        let content = match json::skip_space(text, 0, options) == text.len() {
+            true => Ok(Value::NULL),
+            // SAFETY: the text outlives the worker.
+            false => unsafe { read_document(&mut reader, worker.heap(), text) },
+        };
+        let printed =
+            apply(worker, &content).and_then(|it| print(worker, &mut printer, it, &mut out));
+        printed.map_err(|failure| {
+            let error = worker.error(&failure);
+            let explanation = match (&content, suggests_elements(text)) {
+                (Err(Flaw::Malformed(cause)), _) => {
+                    format!("error: the input is not one JSON value: {cause}")
+                }
+                (_, true) => format!("{error}\nhint: {ARRAY_HINT} --stream --from array"),
+                (_, false) => error.to_string(),
+            };
+            let is_input_malformed = matches!(content, Err(Flaw::Malformed(_)));
+            Refusal { payload: error.payload_json().to_owned(), explanation, is_input_malformed }
+        })
+    })?;
+    Ok(out)
+}

@@ -1,0 +1,190 @@
+//! Jobs that are killed, interrupted and resumed.
+
+use std::fs::{self, File};
+use std::process::{Child, Command};
+use std::thread::sleep;
+use std::time::{Duration, Instant, SystemTime};
+
+use fastrand::Rng;
+use serde_json::json;
+
+use crate::support::{Outcome, Sandbox, gzip, lines};
+
+const RESUMABLE: [&str; 4] = ["--checkpoint", "state", "--checkpoint-every", "0.002"];
+
+/// Inputs of every framing, with a few bad records in each.
+fn with_inputs() -> Sandbox {
+    let record = |n: u32| match n % 701 {
+        0 => json!({"other": n}),
+        _ => json!({"n": n, "text": format!("{n:x}é").repeat(n as usize % 40)}),
+    };
+    let spread: String = (0..900).map(|n| format!("{:#}\n", record(n))).collect();
+    let rows: String =
+        (0..900).map(|n| format!("{n};\"a\nb\"{}\n", ["", ";"][usize::from(n == 500)])).collect();
+    let utf16: Vec<u8> =
+        lines((0..900).map(record)).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("plain", lines((0..6_000).map(record)))
+        .write("spread", spread)
+        .write("wide", utf16);
+    sandbox.write("packed.gz", gzip(lines((0..3_000).map(record))));
+    sandbox.write("table.csv", format!("Title\nn;text\n{rows}"));
+    sandbox.write("array", format!("{:#}", (0..6_000).map(record).collect::<serde_json::Value>()));
+    sandbox
+}
+
+/// `FUSION_TEST_SCALE` multiplies the 20 kills.
+#[test]
+fn a_killed_job_gives_the_bytes_of_an_unbroken_one() {
+    let scale: usize = std::env::var("FUSION_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    let all = ["plain", "packed.gz", "table.csv", "wide", "spread"];
+    let map = r#"(r => {"n": r.n, "text": r.text, "again": r.text})"#;
+    let fold = r#"([s, r] => s["k\(r.text | @length)" = [r.n, (s["k\(r.text | @length)"][1] ?? 0) + 0.1]])"#;
+    let jobs: [(&str, &[&str], &[&str]); 5] = [
+        ("out", &["-e", map], &all),
+        ("out.zst", &["-e", map, "--to", "csv"], &all),
+        ("out", &["-e", fold, "--fold", "{}"], &all),
+        ("out.gz", &["-e", map, "--from", "array"], &["array"]),
+        ("out", &["-e", map, "--shard", "2/3"], &["plain", "plain"]),
+    ];
+    let (sandbox, mut rng) = (with_inputs(), Rng::with_seed(1));
+    for (output, flags, inputs) in jobs {
+        let plain = [&["--stream", "-o", output, "--errors", "bad"], flags, inputs].concat();
+        let resumable = [&RESUMABLE[..], &plain].concat();
+        let take_outputs = || [output, "bad"].map(|name| sandbox.take(name));
+        let started = Instant::now();
+        sandbox.run(&plain).exits(1);
+        let (duration, expected) = (started.elapsed(), take_outputs());
+
+        let mut kills = 0;
+        while kills < 4 * scale {
+            for _ in 0..rng.usize(1..4) {
+                let mut child = sandbox.command(&resumable).spawn().unwrap();
+                sleep(duration.mul_f64(rng.f64() * 0.7));
+                child.kill().unwrap();
+                kills += usize::from(child.wait().unwrap().code().is_none());
+                let visible = fs::read(sandbox.path(output)).ok();
+                assert!(visible.is_none_or(|bytes| bytes == expected[0]), "a part is visible");
+            }
+            sandbox.run(&resumable).exits(1);
+            assert!(take_outputs() == expected, "{flags:?}");
+            assert_eq!(sandbox.files().len(), 6, "{:?}", sandbox.files());
+        }
+    }
+}
+
+const SLOW_JOB: [&str; 5] = ["--stream", "-o", "out", "main.fsn", "in"];
+
+/// Starts a job that cannot end soon, and returns once it has saved some progress.
+fn start_slow_job(sandbox: &Sandbox) -> Child {
+    sandbox.write("spin.fsn", "(0 => 0, n => (n - 1) | @)");
+    sandbox.write("main.fsn", r#"(n => [100000 | @spin, "\("table").json" | @load, @time/start])"#);
+    sandbox.write("table.json", "1").write("in", lines(0..1_000_000));
+    resume_slow_job(sandbox)
+}
+
+fn resume_slow_job(sandbox: &Sandbox) -> Child {
+    let before = records_saved(sandbox);
+    let mut child = sandbox.command(&[&RESUMABLE[..], &SLOW_JOB].concat()).spawn().unwrap();
+    while records_saved(sandbox) == before {
+        assert_eq!(child.try_wait().unwrap(), None);
+        sleep(Duration::from_millis(5));
+    }
+    child
+}
+
+fn records_saved(sandbox: &Sandbox) -> u64 {
+    let text = fs::read_to_string(sandbox.path("state")).unwrap_or_default();
+    let header =
+        text.lines().nth(1).map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    header.map_or(0, |header| header["done"]["records"].as_u64().unwrap())
+}
+
+fn stop(child: Child, signal: &str) -> (Option<i32>, String) {
+    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn an_interrupted_job_says_how_to_go_on() {
+    let sandbox = Sandbox::new();
+    let (status, message) = stop(start_slow_job(&sandbox), "INT");
+    assert!(status == Some(130) && message.contains("same command"), "{status:?} {message}");
+    assert_eq!(stop(resume_slow_job(&sandbox), "TERM").0, Some(143));
+
+    // Both runs had the same `@time/start`.
+    let partial = sandbox.read(".out.partial");
+    assert_eq!(partial.lines().next(), partial.lines().nth(records_saved(&sandbox) as usize - 1));
+    assert!(!sandbox.path("out").exists());
+}
+
+#[test]
+fn another_job_is_refused() {
+    let sandbox = Sandbox::new();
+    let refused = |more: &[&str], why| {
+        sandbox.run(&[&RESUMABLE[..], &SLOW_JOB, more].concat()).exits(2).says(why)
+    };
+    let with_changed = |name, content: &str, why| {
+        let original = sandbox.take(name);
+        sandbox.write(name, content);
+        refused(&[], why);
+        sandbox.write(name, original);
+    };
+    let child = start_slow_job(&sandbox);
+    refused(&[], "another run is using it");
+    stop(child, "KILL");
+
+    refused(&["--skip-null"], "--skip-null has changed");
+    refused(&["--timeout", "9"], "--timeout has changed");
+    refused(&["--arg", "a=b"], "arguments have changed");
+    refused(&["in"], "list of inputs");
+    with_changed("spin.fsn", "(_ => 0)", "the program or");
+    with_changed("table.json", "2", "table.json, which the program loads");
+    with_changed(".out.partial", "", "missing or cut short");
+    let state = sandbox.read("state");
+    with_changed("state", &state.replace("\"failed\":0", "\"failed\":1"), "damaged");
+    with_changed("state", &state[..state.len() / 2], "damaged");
+    with_changed("state", &state.replace("checkpoint 1", "checkpoint 2"), "newer fusion");
+    with_changed("in", "1\n", "the input in has changed");
+}
+
+#[test]
+fn a_checkpoint_needs_files() {
+    let sandbox = Sandbox::new();
+    let job = |flags: &[&str]| -> Outcome {
+        sandbox.write("in", "1").stream(&[flags, &["-e", "@negate"]].concat(), "1").exits(2)
+    };
+    job(&["--checkpoint", "state", "in"]).says("--output");
+    job(&["--checkpoint", "state", "-o", "out"]).says("regular input files");
+    job(&["--checkpoint", "state", "-o", "-", "in"]).says("regular file");
+    job(&["--checkpoint", "out", "-o", "out", "in"]).says("of its own");
+    job(&["--checkpoint", "in", "-o", "out", "in"]).says("not a checkpoint");
+    assert_eq!(sandbox.files(), ["in"]);
+}
+
+/// The fixtures hold states that the input would not give, which shows that the records before
+/// them are not read again.
+#[test]
+fn checkpoints_of_version_1_still_resume() {
+    let sandbox = Sandbox::new();
+    let input =
+        File::options().write(true).open(sandbox.write("in", "1\n2\n\"x\"\n4\n").path("in"));
+    input
+        .unwrap()
+        .set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1_700_000_000))
+        .unwrap();
+    let job = ["--checkpoint", "state", "-o", "out", "--fold", "0", "-e", "@add", "in"];
+
+    sandbox.write("state", include_bytes!("../fixtures/midway-1.checkpoint"));
+    assert_eq!(sandbox.stream(&job, "").exits(1).reports()[0]["line"], 3);
+    assert_eq!(sandbox.take("out"), b"104\n");
+
+    sandbox
+        .write("state", include_bytes!("../fixtures/finished-1.checkpoint"))
+        .write(".out.partial", "99\n");
+    assert_eq!(sandbox.stream(&job, "").exits(1).err, "");
+    assert_eq!(sandbox.take("out"), b"99\n");
+    assert_eq!(sandbox.files(), ["in"]);
+}

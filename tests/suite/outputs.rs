@@ -1,0 +1,123 @@
+//! Tables, compressed output, and files that appear whole or not at all.
+
+use std::fs::{self, File, Permissions};
+use std::io::Read;
+use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+use std::process::Command;
+use std::thread;
+
+use serde_json::json;
+
+use crate::support::{Sandbox, lines};
+
+const SAME: &str = "(x => x)";
+
+#[test]
+fn columns_are_those_of_the_first_result() {
+    let table =
+        |flags: &[&str], input| Sandbox::new().stream(&[flags, &["-e", SAME]].concat(), input);
+    let rows = "7\n{\"a\":\"x,\\\"y\",\"b\":1.50}\n{\"b\":[1,2]}\n{\"a\":true,\"z\":0}\n";
+    let csv = table(&["--to", "csv"], rows).exits(1).says("`z`").says("--columns");
+    csv.prints("a,b\n\"x,\"\"y\",1.50\n,\"[1,2]\"\n");
+    table(&["--to", "tsv", "--columns", "z,b"], rows)
+        .exits(1)
+        .prints("z\tb\n\t1.50\n\t[1,2]\n0\t\n");
+    table(&["--to", "csv", "--columns", "a"], "").exits(0).prints("a\n");
+    table(&["--to", "csv"], "[1,\"a\\nb\"]\n[null]").exits(0).prints("1,\"a\nb\"\n\"\"\n");
+}
+
+#[test]
+fn formulas_are_disarmed() {
+    let row = json!({"=h": "=1+1", "b": "+1", "c": "-2+3", "d": "@x,y", "e": "-4.5", "f": -1})
+        .to_string();
+    let sandbox = Sandbox::new();
+    sandbox
+        .stream(&["--to", "csv", "-e", SAME], &row)
+        .prints("'=h,b,c,d,e,f\n'=1+1,'+1,'-2+3,\"'@x,y\",-4.5,-1\n");
+    sandbox
+        .stream(&["--to", "csv", "--verbatim", "-e", SAME], &row)
+        .prints("=h,b,c,d,e,f\n=1+1,+1,-2+3,\"@x,y\",-4.5,-1\n");
+}
+
+#[test]
+fn compressed_bytes_do_not_depend_on_the_threads() {
+    let sandbox = Sandbox::new();
+    for input in [String::new(), lines((0..9_000).map(|n| json!([n, "x".repeat(250)])))] {
+        for name in ["out.gz", "out.zst"] {
+            let [one, many] = ["1", "3"].map(|threads| {
+                sandbox.stream(&["--threads", threads, "-o", name, "-e", SAME], &input).exits(0);
+                fs::read(sandbox.path(name)).unwrap()
+            });
+            let mut text = String::new();
+            match name {
+                "out.gz" => flate2::read::MultiGzDecoder::new(&one[..]).read_to_string(&mut text),
+                _ => zstd::Decoder::new(&one[..]).unwrap().read_to_string(&mut text),
+            }
+            .unwrap();
+            assert!(one == many && text == input, "{name}");
+        }
+    }
+}
+
+#[test]
+fn an_input_is_replaced_only_when_nothing_is_lost() {
+    let sandbox = Sandbox::new();
+    let negate = |flags: &[&str]| {
+        sandbox.stream(&[flags, &["-o", "link", "-e", "@negate", "data"]].concat(), "")
+    };
+    sandbox.write("data", "1\n\"x\"\n2\n");
+    fs::set_permissions(sandbox.path("data"), Permissions::from_mode(0o640)).unwrap();
+    symlink("data", sandbox.path("link")).unwrap();
+
+    negate(&[]).exits(1).says("left untouched");
+    negate(&["--errors", "bad", "--fail-fast"]).exits(1);
+    negate(&["--errors", "data"]).exits(2).says("names an input");
+    negate(&["--shard", "1/2"]).exits(2).says("cannot replace");
+    assert_eq!(sandbox.read("data"), "1\n\"x\"\n2\n");
+
+    negate(&["--errors", "bad"]).exits(1);
+    assert_eq!(sandbox.read("data"), "-1\n-2\n");
+    assert_eq!(fs::metadata(sandbox.path("data")).unwrap().permissions().mode() & 0o777, 0o640);
+    assert!(sandbox.path("link").is_symlink());
+    assert_eq!(sandbox.files(), ["bad", "data", "link"]);
+}
+
+#[test]
+fn appending_to_an_input_is_refused() {
+    let sandbox = Sandbox::new();
+    let data =
+        File::options().append(true).open(sandbox.write("data", "1\n").path("data")).unwrap();
+    let output = sandbox.command(&["--stream", "-e", SAME, "data"]).stdout(data).output().unwrap();
+    assert_eq!((output.status.code(), sandbox.read("data").as_str()), (Some(2), "1\n"));
+}
+
+#[test]
+fn a_run_that_does_not_get_through_leaves_the_old_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("out", "old").write("in", lines(0..9_999));
+    sandbox.run(&["-o", "out", "-e", "(_ => !1)"]).exits(1);
+    sandbox.stream(&["-o", "out", "--from", "array", "-e", SAME], "[1,2").exits(2);
+    sandbox.stream(&["-o", "out", "--errors", "./out", "-e", SAME], "").exits(2).says("same file");
+    sandbox.stream(&["-o", "absent/out", "-e", SAME], "").exits(2).says("absent/out");
+
+    // A limit on file size stands in for a full disk.
+    let script = r#"ulimit -f 4; exec "$0" --stream -o out -e '(x => x)' in"#;
+    let mut limited = Command::new("sh");
+    limited.args(["-c", script, env!("CARGO_BIN_EXE_fusion")]).current_dir(sandbox.path(""));
+    assert_eq!(limited.output().unwrap().status.code(), Some(2));
+
+    assert_eq!(sandbox.read("out"), "old");
+    assert_eq!(sandbox.files(), ["in", "out"]);
+}
+
+#[test]
+fn a_named_pipe_is_written_to() {
+    let sandbox = Sandbox::new();
+    let pipe = sandbox.path("pipe");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    thread::scope(|scope| {
+        scope.spawn(|| sandbox.stream(&["-o", "pipe", "-e", SAME], "1").exits(0));
+        assert_eq!(sandbox.read("pipe"), "1\n");
+    });
+    assert!(fs::metadata(pipe).unwrap().file_type().is_fifo());
+}
