@@ -108,6 +108,11 @@ impl Scene<'_> {
         self.before.iter().rev().nth(distance - 1).map_or("", |&token| self.spelling(token))
     }
 
+    fn found_starts_line(&self) -> bool {
+        let gap_start = self.before.last().map_or(0, |token| token.span.end);
+        self.text[gap_start as usize..self.found.span.start as usize].contains('\n')
+    }
+
     fn hint(&self, expected: Expected) -> Option<String> {
         let hint = match expected {
             Expected::Expression => self.instead_of_expression(),
@@ -229,6 +234,7 @@ impl Scene<'_> {
             (_, ",") if inside != Some(TokenKind::OpenBracket) => {
                 "several values go in an array: `[a, b]`"
             }
+            _ if inside.is_some() && self.found_starts_line() => "the line above may lack its `,`",
             _ => return None,
         })
     }

@@ -1,10 +1,12 @@
 //! The subcommands: tools around the language.
 
 mod bench;
+mod check;
 mod completions;
 mod doc;
 mod fmt;
 mod sources;
+mod spelling;
 
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
@@ -13,6 +15,8 @@ use crate::cli::TROUBLE;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Tool {
+    /// Find mistakes in programs without running them
+    Check(check::Args),
     /// Lay out source files in the standard style
     Fmt(fmt::Args),
     /// Describe the functions of the library
@@ -26,6 +30,7 @@ pub(crate) enum Tool {
 impl Tool {
     pub(crate) fn run(self) -> ExitCode {
         match self {
+            Tool::Check(args) => check::run(args),
             Tool::Fmt(args) => fmt::run(args),
             Tool::Doc(args) => doc::run(args),
             Tool::Bench(args) => bench::run(args),

@@ -12,6 +12,7 @@ use tempfile::NamedTempFile;
 
 use super::sources::{self, STANDARD_INPUT};
 use crate::cli::FAILED;
+use crate::engine::on_big_stack;
 use crate::syntax::{self, SyntaxError};
 
 #[derive(clap::Args)]
@@ -39,7 +40,7 @@ pub(crate) fn run(args: Args) -> ExitCode {
 
 fn format_file(path: &Path, check: bool) -> io::Result<u8> {
     let source = sources::read(path)?;
-    let formatted = match format(&source.text) {
+    let formatted = match on_big_stack(|| format(&source.text)) {
         Ok(formatted) => formatted,
         Err(error) => {
             eprintln!("{}", error.render(&source));

@@ -1,3 +1,4 @@
 //! The tools around the language, through the real binary.
 
+mod check;
 mod fmt;

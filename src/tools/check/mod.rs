@@ -1,0 +1,81 @@
+//! `fusion check`: finds mistakes in programs, and in all that they refer to, without running them.
+
+mod finding;
+mod names;
+mod references;
+
+use std::collections::{HashSet, VecDeque};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use super::sources::{self, counted};
+use crate::cli::FAILED;
+use crate::engine::on_big_stack;
+use crate::loader::directory_of;
+use crate::syntax::{self, Source};
+use finding::{Finding, Problem};
+use references::References;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  fusion check                  Check every .fsn file under this folder
+  fusion check main.fsn         Check one program and the files that it refers to
+  fusion check --json main.fsn  Print a JSON line for each finding
+
+The exit status is 1 if there is an error. Warnings alone leave it at 0.")]
+pub(crate) struct Args {
+    /// Files, folders to search for .fsn files, or - for standard input
+    #[arg(default_value = ".", value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Print each finding as a line of JSON, for editors
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn run(args: Args) -> ExitCode {
+    sources::conclude(on_big_stack(|| check_all(&args)))
+}
+
+fn check_all(args: &Args) -> io::Result<u8> {
+    let mut queue = VecDeque::from(sources::find(&args.paths, ".fsn")?);
+    let mut seen = HashSet::new();
+    let (mut status, mut errors, mut warnings) = (0, 0, 0);
+    while let Some(path) = queue.pop_front() {
+        if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+            continue;
+        }
+        let source = match sources::read(&path) {
+            Ok(source) => source,
+            Err(error) => {
+                status = sources::status_after(&error);
+                continue;
+            }
+        };
+        for finding in check(&source, &path, &mut queue) {
+            *(if finding.problem.is_error() { &mut errors } else { &mut warnings }) += 1;
+            let text = if args.json { finding.json(&source) } else { finding.text(&source) + "\n" };
+            writeln!(io::stdout(), "{text}")?;
+        }
+    }
+    if !args.json && errors + warnings > 0 {
+        writeln!(io::stdout(), "{}, {}", counted(errors, "error"), counted(warnings, "warning"))?;
+    }
+    Ok(if errors > 0 { status.max(FAILED) } else { status })
+}
+
+/// The findings in one file, in source order. The files that it refers to join the `queue`.
+fn check(source: &Source, path: &Path, queue: &mut VecDeque<PathBuf>) -> Vec<Finding> {
+    let program = match syntax::parse(&source.text) {
+        Ok(program) => program,
+        Err(error) => {
+            return vec![Finding::new(Problem::Syntax, error.span, error.message).hint(error.hint)];
+        }
+    };
+    let mut references = References::new(directory_of(path));
+    let mut findings = names::check(&program, &mut references);
+    queue.extend(references.into_files());
+    findings.sort_by_key(|finding| finding.span.start);
+    findings
+}
