@@ -173,6 +173,9 @@ impl Run<'_> {
     }
 
     fn show_measurements(&self, status: u8) {
+        if self.flags.program.profile {
+            tell(crate::tools::profile::report(&self.program).trim_end());
+        }
         if self.flags.program.stats {
             let (progress, stats) = (self.control.progress(), self.program.stats());
             let (records, failed) = match self.flags.stream.stream {

@@ -143,8 +143,8 @@ impl Builder {
         self
     }
 
-    /// Keeps the text of native code.
-    pub(crate) fn listings(mut self) -> Self {
+    /// Keeps the text of decision trees and native code.
+    pub(crate) fn explaining(mut self) -> Self {
         self.options.keeps_listings = true;
         self
     }
@@ -203,6 +203,7 @@ impl Builder {
             start_time: self.start_time.unwrap_or_else(now),
             max_data_memory: self.options.max_memory.max(memory::default_limit()),
             counts_clauses: self.counts_clauses,
+            keeps_trees: self.options.keeps_listings,
             optimises: self.options.optimises,
         });
         Ok(Shared {

@@ -27,7 +27,7 @@ use serde::de::DeserializeOwned;
 pub use builder::Builder;
 pub(crate) use error::Location;
 pub use error::{Error, ErrorKind};
-pub(crate) use tiers::Activity;
+pub(crate) use tiers::{Activity, FunctionActivity};
 pub(crate) use worker::{Failure, Worker};
 
 use crate::ir::{FunctionId, GlobalId, Module, Site, demand};
@@ -192,6 +192,13 @@ impl Program {
 
     pub(crate) fn locate(&self, site: u32) -> Option<Location> {
         self.0.shared.locate(Site(site))
+    }
+
+    /// Readies every function that the program can call by name, as its first call would.
+    pub(crate) fn prepare_all(&self) {
+        let Ok(entry) = self.0.entry else { return };
+        let functions = self.with_module(|module| module.reachable(entry));
+        self.with_worker(|worker| functions.into_iter().for_each(|id| worker.prepare(id)));
     }
 
     /// What each worker that is not in use has run.

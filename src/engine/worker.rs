@@ -7,6 +7,7 @@ use fusion_runtime::{Heap, Limit, Value};
 
 use super::machine::Machine;
 use super::{Activity, Error, ErrorKind, Shared};
+use crate::interp::Host;
 use crate::ir::{FunctionId, GlobalId, Site};
 use crate::stack::{BIG_STACK, Extent, Stack};
 
@@ -167,6 +168,10 @@ impl Worker {
                 error.with_hint(format!("at line {line}, column {column} of the input: {flaw}"))
             }
         })
+    }
+
+    pub(super) fn prepare(&mut self, function: FunctionId) {
+        self.machine.dispatch(function);
     }
 
     pub(super) fn activity(&self) -> Activity {

@@ -261,14 +261,6 @@ impl<'a, 'c> Grower<'a, 'c> {
     }
 }
 
-/// The decision trees for `clauses`, as text.
-#[cfg(any(test, feature = "cli"))]
-pub fn describe(clauses: &[Clause]) -> String {
-    let mut constants = Constants::new();
-    let trees = clauses.chunks(MAX_ROWS).map(|group| Tree::new(group, &mut constants).to_string());
-    trees.collect::<Vec<_>>().join("and if none of those clauses matches:\n")
-}
-
 impl fmt::Display for Tree<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let questions: Vec<_> = (0..self.nodes.len())

@@ -11,6 +11,7 @@ use std::mem;
 use fusion_runtime::TagSet;
 use fusion_runtime::json::{self, Demand};
 
+use super::facts::Facts;
 use super::{Callee, Exit, FunctionId, Inst, Module, Op, Operand, Prim, Test};
 
 /// Below this depth everything is needed, which makes recursion over trees converge.
@@ -205,7 +206,20 @@ impl Analysis<'_> {
         let function = self.module.optimised(self.contexts[context].function);
         let result = self.contexts[context].result.clone();
         let mut needs = vec![Need::Nothing; function.var_count];
-        for block in function.blocks.iter().rev() {
+        let facts = Facts::of(&function);
+        for id in function.block_ids().rev() {
+            let block = &function[id];
+            let add = |needs: &mut [Need], operands: &[Operand], wanted: Vec<Need>| {
+                for (&operand, wanted) in operands.iter().zip(wanted) {
+                    // What is an error here is not the input, though elsewhere it may be.
+                    if let Some(var) =
+                        operand.var().filter(|_| facts.tags(operand, id) != TagSet::ERROR)
+                    {
+                        let need = mem::take(&mut needs[var.index()]);
+                        needs[var.index()] = need.and(&wanted.cut_at(MAX_DEPTH));
+                    }
+                }
+            };
             let wanted = match &block.exit {
                 Exit::Jump(target, _) => {
                     function[*target].params.iter().map(|var| needs[var.index()].clone()).collect()
@@ -216,14 +230,14 @@ impl Analysis<'_> {
                 Exit::Return(_) => vec![result.clone()],
                 Exit::TailCall(callee, args) => self.call(*callee, args.len(), result.clone()),
             };
-            add_needs(&mut needs, block.exit.operands(), wanted);
+            add(&mut needs, block.exit.operands(), wanted);
             for inst in block.insts.iter().rev() {
                 let result = mem::take(&mut needs[inst.result.index()]);
                 let wanted = match inst.op {
                     Op::Call(callee) => self.call(callee, inst.args.len(), result),
                     _ => operand_needs(inst, result),
                 };
-                add_needs(&mut needs, &inst.args, wanted);
+                add(&mut needs, &inst.args, wanted);
             }
         }
         let known = &mut self.contexts[context].params;
@@ -246,14 +260,6 @@ impl Analysis<'_> {
         }
         self.contexts.push(Context { function, result, params: vec![Need::Nothing; arity] });
         Vec::new()
-    }
-}
-
-fn add_needs(needs: &mut [Need], operands: &[Operand], wanted: Vec<Need>) {
-    for (operand, wanted) in operands.iter().zip(wanted) {
-        if let Some(var) = operand.var() {
-            needs[var.index()] = mem::take(&mut needs[var.index()]).and(&wanted.cut_at(MAX_DEPTH));
-        }
     }
 }
 

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::test::Knowledge;
 use super::{
-    Args, BlockId, Dominators, Exit, Function, FunctionId, Inst, Op, Operand, Scoped, Test,
+    Args, BlockId, Dominators, Exit, Function, FunctionId, Inst, Op, Operand, Scoped, Site, Test,
 };
 
 /// A constant with more parts than this is not taken apart.
@@ -17,7 +17,7 @@ pub struct Facts {
     pub dominators: Dominators,
     known: Scoped<Knowledge>,
     /// The operation that makes each variable.
-    definitions: Vec<Option<(Op, Args)>>,
+    definitions: Vec<Option<Inst>>,
     /// The predecessors of each block that have been reached.
     incoming: Vec<SmallVec<[BlockId; 2]>>,
 }
@@ -69,7 +69,7 @@ impl Facts {
             op => Knowledge::of_tags(op.result_tags(|at| self.tags(inst.args[at], block))),
         };
         self.known.set(inst.result, block, knowledge);
-        self.definitions[inst.result.index()] = Some((inst.op, inst.args.clone()));
+        self.definitions[inst.result.index()] = Some(inst.clone());
     }
 
     pub fn leave(&mut self, block: BlockId, exit: &Exit) {
@@ -115,8 +115,16 @@ impl Facts {
     }
 
     pub fn definition(&self, operand: Operand) -> Option<(Op, &[Operand])> {
-        let (op, args) = self.definitions.get(operand.var()?.index())?.as_ref()?;
-        Some((*op, args))
+        self.inst(operand).map(|inst| (inst.op, &inst.args[..]))
+    }
+
+    /// Whether `operand` has a site, in case it is an error.
+    pub fn has_site(&self, operand: Operand) -> bool {
+        self.inst(operand).is_some_and(|inst| inst.site != Site::UNKNOWN)
+    }
+
+    fn inst(&self, operand: Operand) -> Option<&Inst> {
+        self.definitions.get(operand.var()?.index())?.as_ref()
     }
 
     /// The [constructor](Op::is_constructor) and the parts of an array, object or closure that is

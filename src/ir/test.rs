@@ -56,13 +56,15 @@ pub struct Knowledge {
     /// The bounds of its length, if it is an array.
     shortest: u32,
     longest: u32,
+    /// The latest length that it was found not to have.
+    unlike: Option<u32>,
     /// The latest comparison with an atom that tells something, and its outcome.
     compared: Option<(Value, bool)>,
 }
 
 impl Knowledge {
     pub fn of_tags(tags: TagSet) -> Self {
-        Self { tags, shortest: 0, longest: u32::MAX, compared: None }
+        Self { tags, shortest: 0, longest: u32::MAX, unlike: None, compared: None }
     }
 
     pub fn of_array(length: usize) -> Self {
@@ -87,7 +89,8 @@ impl Knowledge {
             (Test::Tags(tags), false) => self.tags = self.tags - tags,
             (Test::Equals(atom), _) => self.compared = Some((atom, outcome)),
             (Test::Length(exact), true) => (self.shortest, self.longest) = (exact, exact),
-            (Test::Length(exact), false) => self.shortest += u32::from(self.shortest == exact),
+            (Test::Length(exact), false) if exact == self.shortest => self.shortest += 1,
+            (Test::Length(exact), false) => self.unlike = Some(exact),
             (Test::AtLeast(least), true) => self.shortest = self.shortest.max(least),
             (Test::AtLeast(least), false) => {
                 self.longest = self.longest.min(least.saturating_sub(1));
@@ -102,6 +105,7 @@ impl Knowledge {
             tags: self.tags | other.tags,
             shortest: self.shortest.min(other.shortest),
             longest: self.longest.max(other.longest),
+            unlike: None,
             compared: None,
         }
     }
@@ -118,7 +122,7 @@ impl Knowledge {
             (Test::Equals(_), Some((atom, false))) => (false, test.holds(atom)),
             (Test::Length(exact), _) => (
                 self.shortest == exact && self.longest == exact,
-                exact < self.shortest || exact > self.longest,
+                exact < self.shortest || exact > self.longest || self.unlike == Some(exact),
             ),
             (Test::AtLeast(least), _) => (self.shortest >= least, self.longest < least),
         };

@@ -4,7 +4,9 @@ mod bench;
 mod check;
 mod completions;
 mod doc;
+mod explain;
 mod fmt;
+pub(crate) mod profile;
 mod sources;
 mod spelling;
 
@@ -21,6 +23,8 @@ pub(crate) enum Tool {
     Fmt(fmt::Args),
     /// Describe the functions of the library
     Doc(doc::Args),
+    /// Show a program's decision trees, optimised IR and native code
+    Explain(explain::Args),
     /// Time a program in each engine, and beside other commands
     Bench(bench::Args),
     /// Print a completion script for a shell
@@ -33,6 +37,7 @@ impl Tool {
             Tool::Check(args) => check::run(args),
             Tool::Fmt(args) => fmt::run(args),
             Tool::Doc(args) => doc::run(args),
+            Tool::Explain(args) => explain::run(args),
             Tool::Bench(args) => bench::run(args),
             Tool::Completions(args) => completions::run(args),
         }

@@ -28,6 +28,7 @@ impl<'a> Lowering<'a> {
     ) {
         for group in clauses.chunks(MAX_ROWS) {
             let tree = Tree::new(group, &mut self.module.constants);
+            self.module.note_tree(self.file, span, &tree);
             self.tree(&Matching { tree, argument }, group, span, exits);
         }
         self.builder.when(Test::IS_ERROR, argument, |builder| builder.send(argument, exits.error));

@@ -14,6 +14,7 @@ pub use globals::Definition;
 pub(super) use references::Reference;
 
 use super::constants::Constants;
+use super::decision::Tree;
 use super::passes::{self, Pattern};
 use super::{Function, FunctionId, GlobalId, Site};
 use crate::loader::Resolver;
@@ -33,6 +34,7 @@ pub struct Settings {
     /// The most memory that the JSON files read by `@load` may take together.
     pub max_data_memory: usize,
     pub counts_clauses: bool,
+    pub keeps_trees: bool,
     pub optimises: bool,
 }
 
@@ -46,6 +48,8 @@ pub struct Module {
     natives: HashMap<(&'static str, PathBuf), Value>,
     sites: Vec<(GlobalId, Span)>,
     counters: Vec<Counter>,
+    /// The decision trees of users' function literals, as text.
+    trees: Vec<(GlobalId, Span, String)>,
 }
 
 /// Where a function comes from.
@@ -91,6 +95,7 @@ impl Module {
             natives: HashMap::default(),
             sites: Vec::new(),
             counters: Vec::new(),
+            trees: Vec::new(),
         }
     }
 
@@ -140,6 +145,30 @@ impl Module {
 
     pub fn counters(&self) -> &[Counter] {
         &self.counters
+    }
+
+    pub fn trees(&self) -> &[(GlobalId, Span, String)] {
+        &self.trees
+    }
+
+    /// `entry`, and every function that it can reach through calls by name.
+    pub fn reachable(&mut self, entry: FunctionId) -> Vec<FunctionId> {
+        let (mut reached, mut done) = (vec![entry], 0);
+        while let Some(&caller) = reached.get(done) {
+            for callee in self.optimised(caller).callees() {
+                if !reached.contains(&callee) {
+                    reached.push(callee);
+                }
+            }
+            done += 1;
+        }
+        reached
+    }
+
+    pub(super) fn note_tree(&mut self, file: GlobalId, function: Span, tree: &Tree) {
+        if self.settings.keeps_trees && self.directory(file).is_some() {
+            self.trees.push((file, function, tree.to_string()));
+        }
     }
 
     /// The code of a function that is not a worker, simplified but with nothing inlined.

@@ -43,6 +43,7 @@ fn implied(point: &Point, inst: &Inst) -> Option<Rewrite> {
     match inst.op {
         Op::Is(tags) => decided(point, Test::Tags(tags), first).map(truth),
         Op::Prim(Prim::ToString) => point.is(first, TagSet::STRING).then_some(Rewrite::Is(first)),
+        Op::Blame => point.facts.has_site(first).then_some(Rewrite::Is(first)),
         Op::IsAbsence => match point.facts.definition(first)? {
             (Op::NoMember, _) => Some(truth(true)),
             (Op::NoIndex, operands) => Some(Rewrite::By(Op::CanIndex, operands.into())),
