@@ -150,9 +150,12 @@ fn round(heap: &mut Heap, argument: Value) -> Outcome {
     if let Some(float) = number.as_float() {
         return Ok(round_float(float, places).ok_or(WRONG)?.into());
     }
+    if places >= 0 {
+        return to_integer(heap, number, f64::round, WRONG);
+    }
     let integer: BigInt = read(number, WRONG)?;
     // Any place far enough to the left gives zero.
-    let places = places.clamp(-(integer.bits() as i64 / 3 + 2), 0);
+    let places = places.max(-(integer.bits() as i64 / 3 + 2));
     let rounded = BigDecimal::from(integer).with_scale_round(places, RoundingMode::HalfUp);
     Ok(heap.integer(&rounded.with_scale(0).into_bigint_and_scale().0))
 }

@@ -185,6 +185,7 @@ impl<'h> Order<'h> {
 
     #[inline]
     fn of(&mut self, left: Value, right: Value) -> Ordering {
+        self.pace.step(self.heap);
         match (left.as_int(), right.as_int()) {
             (Some(left), Some(right)) => left.cmp(&right),
             _ => self.of_any(left, right),
@@ -192,7 +193,7 @@ impl<'h> Order<'h> {
     }
 
     fn of_any(&mut self, left: Value, right: Value) -> Ordering {
-        self.pace.descend(self.heap);
+        self.heap.check_stack();
         match (left.view(), right.view()) {
             (View::String(left), View::String(right)) => left.cmp(right),
             (View::Array(left), View::Array(right)) => {
