@@ -3,11 +3,13 @@
 mod checkpoints;
 mod command;
 mod completions;
-mod doc;
 mod generated;
 mod generator;
+mod generator;
+mod inputs;
 mod inputs;
 mod language;
+mod library;
 mod outputs;
 mod streams;
 mod support;

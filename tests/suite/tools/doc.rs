@@ -54,6 +54,6 @@ fn suggests_the_nearest_name() {
 #[test]
 fn the_manual_is_current() {
     let generated = Sandbox::new().run(&["doc", "--markdown"]).exits(0).stdout();
-    let is_current = generated == include_str!("../../docs/library.md");
+    let is_current = generated == include_str!("../../../docs/library.md");
     assert!(is_current, "run `cargo run -- doc --markdown > docs/library.md`");
 }
