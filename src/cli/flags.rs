@@ -36,6 +36,19 @@ pub(super) struct ProgramFlags {
     /// The program itself, in place of a file
     #[arg(short = 'e', long = "eval", value_name = "SOURCE", allow_hyphen_values = true)]
     pub source: Option<String>,
+    #[command(flatten)]
+    pub run: RunFlags,
+    /// End standard error with a line of JSON: records, failures, compiled functions
+    #[arg(long)]
+    pub stats: bool,
+    /// Show the hot functions and the hits of each clause on standard error
+    #[arg(long)]
+    pub profile: bool,
+}
+
+/// How a program runs. The tools that run programs take these too.
+#[derive(Args)]
+pub(crate) struct RunFlags {
     /// Make a string a member of @ARGS
     #[arg(long, value_name = "NAME=TEXT", value_parser = values::named_text)]
     arg: Vec<(String, String)>,
@@ -50,16 +63,10 @@ pub(super) struct ProgramFlags {
     max_memory: Option<usize>,
     /// Time for one record
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
-    timeout: Option<Duration>,
+    pub timeout: Option<Duration>,
     /// Compile what is hot, nothing, or everything
     #[arg(long, default_value = "auto", value_parser = one_of(ENGINES))]
     engine: Engine,
-    /// End standard error with a line of JSON: records, failures, compiled functions
-    #[arg(long)]
-    pub stats: bool,
-    /// Show the hot functions and the hits of each clause on standard error
-    #[arg(long)]
-    pub profile: bool,
 }
 
 const ENGINES: [(&str, Engine); 3] =
@@ -201,6 +208,12 @@ impl Flags {
 }
 
 impl ProgramFlags {
+    pub fn builder(&self) -> Builder {
+        self.run.builder().profiling(self.profile)
+    }
+}
+
+impl RunFlags {
     /// Merges `--arg` and `--argjson` in the order in which they were given.
     pub fn order_arguments(&mut self, matches: &ArgMatches) {
         let places =
@@ -216,7 +229,6 @@ impl ProgramFlags {
             .engine(self.engine)
             .files(self.jail.clone().map_or(Files::Anywhere, Files::Within))
             .environment(self.jail.is_none())
-            .profiling(self.profile)
             .stress(env::var_os("FUSION_STRESS").is_some());
         if let Some(bytes) = self.max_memory {
             builder = builder.max_memory(bytes);
@@ -224,7 +236,8 @@ impl ProgramFlags {
         if let Some(timeout) = self.timeout {
             builder = builder.timeout(timeout);
         }
-        self.arg.iter().fold(builder, |builder, (name, json)| builder.arg_json(name, json))
+        let arguments = self.arg.iter().chain(&self.argjson);
+        arguments.fold(builder, |builder, (name, json)| builder.arg_json(name, json))
     }
 
     /// Those that decide which records fail, and that a checkpoint therefore holds to.

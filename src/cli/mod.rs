@@ -15,6 +15,7 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 
 use crate::tools::Tool;
 use flags::Flags;
+pub(crate) use flags::RunFlags;
 
 /// The exit status when the program, or at least one record, failed.
 pub(crate) const FAILED: u8 = 1;
@@ -64,7 +65,7 @@ pub fn main() -> ExitCode {
     if let Some(tool) = cli.tool {
         return tool.run();
     }
-    cli.flags.program.order_arguments(&matches);
+    cli.flags.program.run.order_arguments(&matches);
     ExitCode::from(run::run(&cli.flags))
 }
 

@@ -151,7 +151,7 @@ impl Run<'_> {
             reports,
             detail,
             notes,
-            checkpoint: checkpoint.map(|checkpoint| (checkpoint, self.flags.program.limits())),
+            checkpoint: checkpoint.map(|checkpoint| (checkpoint, self.flags.program.run.limits())),
         };
         let outcome = job.run();
         if let Some(display) = display {

@@ -109,8 +109,7 @@ impl Builder {
     pub fn compile_file(self, path: impl AsRef<Path>) -> Result<Program, Error> {
         let path = path.as_ref();
         let bytes = fs::read(path).map_err(|cause| Error::unreadable(path, &cause))?;
-        let address = loader::directory_of(path).join(path.file_name().unwrap_or_default());
-        self.load(path.display().to_string(), address, &bytes)
+        self.load(path.display().to_string(), loader::address_of(path), &bytes)
     }
 
     /// Loads a program that messages call `name`, and whose references start from `directory`.

@@ -10,6 +10,8 @@ mod files;
 mod host;
 mod machine;
 mod memory;
+#[cfg(feature = "cli")]
+mod session;
 mod tiers;
 mod worker;
 
@@ -27,6 +29,8 @@ use serde::de::DeserializeOwned;
 pub use builder::Builder;
 pub(crate) use error::Location;
 pub use error::{Error, ErrorKind};
+#[cfg(feature = "cli")]
+pub(crate) use session::{Fault, Session};
 pub(crate) use tiers::{Activity, FunctionActivity};
 pub(crate) use worker::{Failure, Worker};
 

@@ -134,6 +134,11 @@ impl Worker {
     pub(super) fn evaluate(&mut self, file: GlobalId) -> Result<Value, Failure> {
         let value = self.run(|machine| machine.global(file))?;
         // A value that has met a data cycle is still in this heap.
+        self.keep(value)
+    }
+
+    /// A copy of `value` that lives as long as the program.
+    pub(super) fn keep(&mut self, value: Value) -> Result<Value, Failure> {
         let shared = Arc::clone(&self.machine.shared);
         self.guard(|heap| shared.module.lock().constants.keep(heap, value))
     }

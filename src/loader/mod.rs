@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use fusion_runtime::builtins::{self, Builtin};
 use fusion_runtime::{Error, Heap};
 
-pub use paths::{directory_of, shown};
+pub use paths::{address_of, directory_of, shown};
 
 /// The files that a program may reach through references and `@load`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

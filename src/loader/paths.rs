@@ -10,6 +10,11 @@ pub fn directory_of(file: &Path) -> PathBuf {
     parent.canonicalize().unwrap_or_else(|_| parent.to_owned())
 }
 
+/// The path under which references reach `file`.
+pub fn address_of(file: &Path) -> PathBuf {
+    directory_of(file).join(file.file_name().unwrap_or_default())
+}
+
 /// `path` as messages show it: relative if it lies under the current directory.
 pub fn shown(path: &Path) -> String {
     let relative = env::current_dir().ok().and_then(|current| path.strip_prefix(current).ok());

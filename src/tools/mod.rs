@@ -7,8 +7,11 @@ mod doc;
 mod explain;
 mod fmt;
 pub(crate) mod profile;
+mod repl;
+mod show;
 mod sources;
 mod spelling;
+mod test;
 
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
@@ -21,6 +24,10 @@ pub(crate) enum Tool {
     Check(check::Args),
     /// Lay out source files in the standard style
     Fmt(fmt::Args),
+    /// Run the tests in *.test.fsn files
+    Test(test::Args),
+    /// Evaluate expressions interactively
+    Repl(repl::Args),
     /// Describe the functions of the library
     Doc(doc::Args),
     /// Show a program's decision trees, optimised IR and native code
@@ -36,6 +43,8 @@ impl Tool {
         match self {
             Tool::Check(args) => check::run(args),
             Tool::Fmt(args) => fmt::run(args),
+            Tool::Test(args) => test::run(args),
+            Tool::Repl(args) => repl::run(args),
             Tool::Doc(args) => doc::run(args),
             Tool::Explain(args) => explain::run(args),
             Tool::Bench(args) => bench::run(args),

@@ -3,6 +3,8 @@
 mod checkpoints;
 mod command;
 mod completions;
+mod doc;
+mod docs;
 mod generated;
 mod generator;
 mod generator;

@@ -5,6 +5,8 @@
 //! [catches](Limit::catch) it around each record and at every entry from native code.
 
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::{Error, Heap, Value};
@@ -77,6 +79,11 @@ impl Heap {
         });
     }
 
+    /// While `interrupt` is set, a running clock counts as having run out.
+    pub fn set_interrupt(&mut self, interrupt: Option<Arc<AtomicBool>>) {
+        self.interrupt = interrupt;
+    }
+
     /// Runs `work` with the clock stopped, for waiting on something that all records share.
     pub fn off_the_clock<T>(&mut self, work: impl FnOnce(&mut Heap) -> T) -> T {
         let pause = self.pause_clock();
@@ -98,7 +105,8 @@ impl Heap {
     #[inline]
     pub fn poll(&self) {
         if let Some(deadline) = &self.deadline
-            && Instant::now() >= deadline.at
+            && (Instant::now() >= deadline.at
+                || self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)))
         {
             Limit::TimedOut { after: deadline.allowed }.strike();
         }

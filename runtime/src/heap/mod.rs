@@ -19,6 +19,7 @@ mod pages;
 use std::any::{Any, TypeId};
 use std::mem::offset_of;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::{ptr, slice};
 
 pub use copy::Pool;
@@ -42,6 +43,7 @@ pub struct Heap {
     stack_limit: usize,
     stack_size: usize,
     deadline: Option<Deadline>,
+    interrupt: Option<Arc<AtomicBool>>,
     reservation: Reservation,
     collector: Collector,
     pub(crate) shapes: ShapeCache,
@@ -72,6 +74,7 @@ impl Heap {
             stack_limit: 0,
             stack_size: 0,
             deadline: None,
+            interrupt: None,
             reservation,
             collector,
             shapes: ShapeCache::new(shapes),

@@ -18,13 +18,15 @@ use builder::{Builder, Exits, Then};
 use super::{Function, FunctionId, GlobalId, Module, Op, Operand, Prim, Site, Test};
 use crate::syntax::ast::{BinaryOperator, Clause, Expr, ExprKind, Span};
 
-/// The function without parameters that computes the value of `file`.
-pub fn file(module: &mut Module, file: GlobalId, expr: &Expr) -> Function {
+/// The function without parameters that computes the value of `file`, in which `names` are bound to
+/// constants.
+pub fn file(module: &mut Module, file: GlobalId, expr: &Expr, names: &[(&str, Value)]) -> Function {
+    let bindings = names.iter().map(|&(name, value)| (name, value.into())).collect();
     let mut lowering = Lowering {
         module,
         file,
         builder: Builder::new(Vec::new()),
-        scopes: vec![Scope::default()],
+        scopes: vec![Scope { bindings, captures: Vec::new() }],
         literals: HashMap::default(),
     };
     lowering.lower(expr, Exits::RETURN);

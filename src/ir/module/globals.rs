@@ -62,11 +62,30 @@ pub enum Definition {
 impl Module {
     /// Adds the program's main file. `path` is how others may refer to it.
     pub fn add_main(&mut self, name: String, path: PathBuf, bytes: &[u8]) -> GlobalId {
-        let main = self.file_global(path);
-        self.globals.all[main.index()].name = name;
-        let definition = self.define(main, bytes);
-        self.globals.all[main.index()].definition = Some(definition);
-        main
+        self.add_source(name, path, bytes, &[])
+    }
+
+    /// Adds a source that no file holds, whose references start from the current directory, and
+    /// in which `names` are bound to constants of this module.
+    #[cfg(feature = "cli")]
+    pub fn add_inline(&mut self, source: Source, names: &[(&str, Value)]) -> GlobalId {
+        // No file can have this name, so nothing else refers to it.
+        let path = loader::address_of(format!("\0{}.fsn", self.globals.all.len()).as_ref());
+        self.add_source(source.name, path, source.text.as_bytes(), names)
+    }
+
+    fn add_source(
+        &mut self,
+        name: String,
+        path: PathBuf,
+        bytes: &[u8],
+        names: &[(&str, Value)],
+    ) -> GlobalId {
+        let global = self.file_global(path);
+        self.globals.all[global.index()].name = name;
+        let definition = self.define(global, bytes, names);
+        self.globals.all[global.index()].definition = Some(definition);
+        global
     }
 
     /// How to get the value of `global`. This reads the file if need be.
@@ -76,10 +95,10 @@ impl Module {
             (Some(known), _) => return known,
             (None, Address::Missing(missing)) => self.broken(&missing),
             (None, Address::Library(name)) => {
-                self.define(global, stdlib::source(&name).unwrap_or_default().as_bytes())
+                self.define(global, stdlib::source(&name).unwrap_or_default().as_bytes(), &[])
             }
             (None, Address::File(path)) => match fs::read(&path) {
-                Ok(bytes) => self.define(global, &bytes),
+                Ok(bytes) => self.define(global, &bytes, &[]),
                 Err(cause) => self.unparsable(global, &format!("cannot read the file: {cause}")),
             },
         };
@@ -183,7 +202,7 @@ impl Module {
         self.globals.all[file.index()].references.push((path.to_owned(), to));
     }
 
-    pub(super) fn file_global(&mut self, path: PathBuf) -> GlobalId {
+    pub fn file_global(&mut self, path: PathBuf) -> GlobalId {
         self.global(Address::File(path))
     }
 
@@ -217,7 +236,7 @@ impl Module {
         })
     }
 
-    fn define(&mut self, global: GlobalId, bytes: &[u8]) -> Definition {
+    fn define(&mut self, global: GlobalId, bytes: &[u8], names: &[(&str, Value)]) -> Definition {
         let text = match syntax::decode(bytes) {
             Ok(text) => text,
             Err(cause) => return self.unparsable(global, &cause),
@@ -232,7 +251,7 @@ impl Module {
         };
         let mut lower = || {
             let expr = syntax::parse(&source.text)?;
-            let code = lower::file(self, global, &expr);
+            let code = lower::file(self, global, &expr, names);
             Ok(self.add(Origin::File(global), Some(code)))
         };
         let code = if source.text.len() > SHORT_SOURCE { on_big_stack(lower) } else { lower() };

@@ -4,3 +4,5 @@ mod bench;
 mod check;
 mod doc;
 mod fmt;
+mod repl;
+mod test;
