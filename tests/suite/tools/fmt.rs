@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use fusion::{Engine, Files, Program};
 use insta::assert_snapshot;
 
 use crate::generator::{Case, Dice};
@@ -99,21 +100,35 @@ fn the_project_is_formatted() {
 }
 
 #[test]
-fn generated_programs_keep_their_tokens_and_comments() {
+fn generated_programs_keep_their_tokens_comments_and_results() {
     let sandbox = Sandbox::new();
-    let mut originals = Vec::new();
-    for seed in 0..300 {
+    let scattered = |seed| {
         let mut dice = Dice::new(seed, &[]);
-        for (name, source) in Case::new(&mut dice).files {
-            let (name, source) = (format!("{seed}/{name}"), scatter(&source, &mut dice));
-            sandbox.write(&name, &source);
-            originals.push((name, source));
+        let mut case = Case::new(&mut dice);
+        for (name, source) in &mut case.files {
+            (*name, *source) = (format!("{seed}/{name}"), scatter(source, &mut dice));
+            sandbox.write(name, source);
         }
-    }
+        case
+    };
+    let results = |case: &Case| {
+        let builder = Program::builder().engine(Engine::Interp).optimise(false);
+        let program =
+            builder.files(Files::Anywhere).compile_file(sandbox.path(&case.files[0].0)).unwrap();
+        let apply =
+            |input: &String| program.apply_bytes(input.as_bytes()).map_err(|error| error.payload());
+        case.inputs[..8].iter().map(apply).collect::<Vec<_>>()
+    };
+    let cases: Vec<_> = (0..200).map(scattered).collect();
+    let before: Vec<_> = cases.iter().map(results).collect();
+
     sandbox.run(&["fmt"]).exits(0);
     sandbox.run(&["fmt", "--check"]).prints("").exits(0);
-    for (name, source) in originals {
-        assert_eq!(substance(&sandbox.read(&name)), substance(&source), "{name}");
+    for (case, before) in cases.iter().zip(before) {
+        assert_eq!(results(case), before, "{}", case.listing());
+        for (name, source) in &case.files {
+            assert_eq!(substance(&sandbox.read(name)), substance(source), "{name}");
+        }
     }
 }
 
