@@ -3,12 +3,9 @@
 mod checkpoints;
 mod command;
 mod completions;
-mod doc;
 mod docs;
 mod generated;
 mod generator;
-mod generator;
-mod inputs;
 mod inputs;
 mod language;
 mod library;
