@@ -36,3 +36,35 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
         .collect::<Result<_, _>>()
         .map_err(|_| "the file is UTF-16 but holds half of a surrogate pair".to_owned())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    const TEXT: &str = "[\"é🙂\"]\r\n";
+
+    #[test]
+    fn every_unicode_form_gives_the_same_text() {
+        for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
+            let utf16 = |unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+            for bytes in
+                [text.as_bytes().to_vec(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
+            {
+                assert_eq!(decode(&bytes).as_deref(), Ok(TEXT));
+            }
+        }
+    }
+
+    #[test]
+    fn other_bytes_are_refused_with_the_cause() {
+        let causes: [(&[u8], &str); 4] = [
+            (b"1\n\"\xe9\"", "0xE9 on line 2"),
+            (b"\xff\xfe1\x002", "middle of a character"),
+            (b"\xff\xfe\x3d\xd81\0", "surrogate"),
+            (b"\xff\xfe\0\x001\0\0\0", "UTF-32"),
+        ];
+        for (bytes, cause) in causes {
+            assert!(decode(bytes).is_err_and(|message| message.contains(cause)), "{cause}");
+        }
+    }
+}

@@ -1,6 +1,7 @@
 use insta::assert_snapshot;
 use serde_json::{Value, json};
 
+use crate::generator::{Case, Dice};
 use crate::support::Sandbox;
 
 /// What `fusion check main.fsn` prints for these files.
@@ -147,4 +148,28 @@ fn an_unreadable_file_does_not_stop_the_check() {
 fn the_examples_have_no_findings() {
     let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
     Sandbox::new().run(&["check", examples]).prints("").exits(0);
+}
+
+#[test]
+fn damaged_programs_get_findings_and_never_a_crash() {
+    const DEBRIS: &str = "\"\\()[]{},:.=>|?!@#-/ \r\n1eé🙂";
+    let debris: Vec<_> = DEBRIS.chars().collect();
+    let (sandbox, mut random) = (Sandbox::new(), fastrand::Rng::with_seed(1));
+    for seed in 0..500 {
+        let mut source: Vec<_> = Case::new(&mut Dice::new(seed, &[])).files[0].1.chars().collect();
+        for _ in 0..random.usize(1..3) {
+            let start = random.usize(..=source.len());
+            let end = (start + random.choice([0, 1, 2, 1000]).unwrap()).min(source.len());
+            source.splice(start..end, random.choice(&debris).copied());
+        }
+        sandbox.write(&format!("{seed}.fsn"), String::from_iter(source));
+    }
+    let codes = || {
+        let report = sandbox.run(&["check", "--json"]).exits(1).stdout();
+        let code = |line| serde_json::from_str::<Value>(line).unwrap()["code"].clone();
+        report.lines().map(code).collect::<Vec<_>>()
+    };
+    let before = codes();
+    sandbox.run(&["fmt"]).exits(1);
+    assert_eq!(codes(), before);
 }
