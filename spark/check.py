@@ -1,0 +1,166 @@
+"""Check the driver against local runs, on a cluster of two executors. Start it with spark/check."""
+
+import gzip
+import json
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import cluster
+
+# Names and arguments that a shell would mangle.
+INPUTS = ["it's $HOME; 1.ndjson", "2.ndjson.gz"]
+ARGUMENT = '--arg=label=$(false) `x` "é"'
+PROGRAMS = {
+    "main.fsn": '(o => {"id": o.id, "gross": o | @lib/gross, "label": @ARGS.label})',
+    "lib/gross.fsn": '(o => o.cents * ("vat.json" | @load)[o.customer.country])',
+    "lib/vat.json": '{"DE": 119, "JP": 110}',
+    "sum.fsn": "([total, o] => total + o.cents)",
+    "combine.fsn": "@add",
+}
+BAD_LINES = [b"{oops\n", b'{"id": "no cents"}\n', b'{"id": "\xff"}\n']
+
+# Stands in for the binary. A task that gets to make the marker dies after some of its output.
+DYING = """#!/bin/sh
+case "$*" in *--stats*) if {condition}; then {fusion} "$@" | head -n 50; kill -9 $$; fi;; esac
+exec {fusion} "$@"
+"""
+
+
+class Job:
+    """A folder of programs and data."""
+
+    def __init__(self, folder: Path, fusion: Path) -> None:
+        self.folder, self.fusion = folder, fusion
+        (folder / "job/lib").mkdir(parents=True)
+        for name, text in PROGRAMS.items():
+            (folder / "job" / name).write_text(text)
+        lines = cluster.orders(20_000)
+        for position in range(700, len(lines), 1500):
+            lines[position] = BAD_LINES[position // 1500 % len(BAD_LINES)]
+        self.inputs = [str(folder / name) for name in INPUTS]
+        Path(self.inputs[0]).write_bytes(b"".join(lines[:15_000]))
+        Path(self.inputs[1]).write_bytes(gzip.compress(b"".join(lines[15_000:])))
+
+    def locally(self, *arguments: str) -> tuple[bytes, bytes]:
+        """The results and the rejects."""
+        rejects = self.folder / "rejects.ndjson"
+        command = [
+            str(self.fusion),
+            "--stream",
+            f"--errors={rejects}",
+            *arguments,
+            *self.inputs,
+        ]
+        done = subprocess.run(command, cwd=self.folder / "job", capture_output=True, check=False)
+        expect(done.returncode, 1, f"the local status ({done.stderr!r})")
+        return done.stdout, rejects.read_bytes()
+
+    def submit(self, *arguments: str, dies: str = "false") -> "subprocess.CompletedProcess[str]":
+        """Runs the driver. A task dies when the shell condition `dies` holds."""
+        binary = self.folder / "dying-fusion"
+        binary.write_text(DYING.format(condition=dies, fusion=shlex.quote(str(self.fusion))))
+        binary.chmod(0o755)
+        flags = [f"--fusion={binary}", "--output=out"]
+        return cluster.submit(self.folder, "fusion_spark.py", *flags, *arguments)
+
+    def on_spark(self, *arguments: str) -> tuple[bytes, bytes, dict[str, Any]]:
+        """The results, rejects and totals of a run in which one task dies once."""
+        once = f"mkdir {shlex.quote(str(self.folder / 'died'))} 2>/dev/null"
+        done = self.submit(*arguments, *self.inputs, dies=once)
+        expect(
+            (self.folder / "out/results/_SUCCESS").exists(),
+            True,
+            done.stdout + done.stderr,
+        )
+        totals = json.loads(done.stdout.splitlines()[-1])
+        expect(
+            [done.returncode, totals["records"], totals["failed"]],
+            [1, 20_000, 13],
+            "the totals",
+        )
+        expect(totals["retried"], 1, "the retried tasks")
+        results, rejects = (
+            cluster.parts(self.folder / "out" / it) for it in ["results", "rejects"]
+        )
+        return results, rejects, totals
+
+
+def check_shards(job: Job) -> None:
+    results, rejects, totals = job.on_spark("--partitions=5", ARGUMENT, "job/main.fsn")
+    expect([totals["mode"], totals["partitions"]], ["shards", 5], "the mode")
+    expected_results, expected_rejects = job.locally(ARGUMENT, "main.fsn")
+    expect(results, expected_results, "the results")
+    expect(rejects, expected_rejects, "the rejects")
+
+
+def check_pipe(job: Job) -> None:
+    def causes(rejects: bytes) -> list[str]:
+        reports = map(json.loads, rejects.splitlines())
+        return sorted(json.dumps([report["error"], report["record"]]) for report in reports)
+
+    results, rejects, _ = job.on_spark("--mode=pipe", ARGUMENT, "job/main.fsn")
+    expected_results, expected_rejects = job.locally(ARGUMENT, "main.fsn")
+    expect(
+        sorted(results.splitlines()),
+        sorted(expected_results.splitlines()),
+        "the results",
+    )
+    expect(causes(rejects), causes(expected_rejects), "the rejects")
+
+
+def check_fold(job: Job) -> None:
+    results, _, _ = job.on_spark(
+        "--partitions=3", "--fold=0", "--combine=job/combine.fsn", "job/sum.fsn"
+    )
+    expect(results, job.locally("--fold=0", "sum.fsn")[0], "the total")
+
+
+def check_rows_of_a_data_source(job: Job) -> None:
+    (job.folder / "rows.csv").write_text('id,name\n1,"a,b"\n2,\n')
+    (job.folder / "job/same.fsn").write_text("(row => row)")
+    done = job.submit("--format=csv", "--option=header=true", "job/same.fsn", "rows.csv")
+    expect(done.returncode, 0, done.stdout + done.stderr)
+    expected = b'{"id":"1","name":"a,b"}\n{"id":"2","name":null}\n'
+    expect(cluster.parts(job.folder / "out/results"), expected, "the results")
+
+
+def check_a_crash_fails_the_job(job: Job) -> None:
+    done = job.submit(ARGUMENT, "job/main.fsn", *job.inputs, dies="true")
+    expect(done.returncode, 2, "the status")
+    expect("fusion ended with signal 9" in done.stdout + done.stderr, True, "the message")
+    expect(list(job.folder.glob("out/*/part-*")), [], "the output")
+
+
+def check_a_broken_program_fails_at_once(job: Job) -> None:
+    (job.folder / "job/main.fsn").write_text("(x =>")
+    done = job.submit("job/main.fsn", *job.inputs)
+    expect(
+        [done.returncode, "main.fsn failed" in done.stdout + done.stderr],
+        [2, True],
+        "the ending",
+    )
+
+
+def expect(found: object, expected: object, what: str) -> None:
+    if found != expected:
+        raise AssertionError(f"{what[-4000:]}: {found!r:.400} is not {expected!r:.400}")
+
+
+def main() -> None:
+    if len(sys.argv) < 2:
+        sys.exit("usage: spark/check PATH-OF-FUSION [CHECK...]")
+    fusion, wanted = Path(sys.argv[1]).resolve(), sys.argv[2:]
+    checks = {name[6:]: it for name, it in globals().items() if name.startswith("check_")}
+    for name in wanted or checks:
+        with tempfile.TemporaryDirectory() as folder:
+            checks[name](Job(Path(folder).resolve(), fusion))
+        print(f"ok {name}", flush=True)
+    print(f"spark: {len(wanted or checks)} passed, 0 failed")
+
+
+if __name__ == "__main__":
+    main()
