@@ -147,13 +147,13 @@ impl<'a> Flattener<'a, '_> {
             PatternKind::Object { members, rest } => {
                 self.test(path, Test::Tags(TagSet::OBJECT));
                 for (key, member) in members {
-                    let key = self.constants.string(&key.text);
+                    let key = self.constants.string(key);
                     let path = self.path(path, Step::Member(key.into()));
                     self.test(path, Test::Tags(TagSet::VALUE));
                     self.pattern(member, path);
                 }
                 if let Some(name) = rest.as_ref().and_then(|rest| rest.name.as_ref()) {
-                    let named = members.iter().map(|(key, _)| key.text.as_str()).collect();
+                    let named = members.iter().map(|(key, _)| key.as_str()).collect();
                     self.bindings.push((name, Binding::OtherMembers { object: path, named }));
                 }
             }

@@ -131,15 +131,8 @@ pub enum Element {
 
 #[derive(Clone, Debug)]
 pub enum Member {
-    Pair { key: Key, value: Expr },
+    Pair { key: String, value: Expr },
     Spread(Expr),
-}
-
-/// A quoted key of an object literal or pattern.
-#[derive(Clone, Debug)]
-pub struct Key {
-    pub text: String,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -172,7 +165,7 @@ pub enum PatternKind {
         after: Vec<Pattern>,
     },
     Object {
-        members: Vec<(Key, Pattern)>,
+        members: Vec<(String, Pattern)>,
         rest: Option<Rest>,
     },
 }

@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
         for member in members {
             match member {
                 Member::Pair { key, value } => {
-                    if let Some(finished) = run.push(&*key.text, self.value(value, on_error)) {
+                    if let Some(finished) = run.push(key.as_str(), self.value(value, on_error)) {
                         built = self.with_members(built, finished);
                     }
                 }

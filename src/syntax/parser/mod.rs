@@ -5,7 +5,7 @@ mod pattern;
 #[cfg(test)]
 mod tests;
 
-use super::ast::{Expr, Key, Literal, Span};
+use super::ast::{Expr, Literal, Span};
 use super::hints::{self, Expected};
 use super::token::{Token, TokenKind};
 use super::unescape::unescape;
@@ -89,11 +89,11 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes a quoted key and its colon.
-    fn key(&mut self) -> Parsed<Key> {
+    fn key(&mut self) -> Parsed<String> {
         let token = self.expect(TokenKind::String, Expected::Key)?;
         let text = unescape(self.text, token)?;
         self.expect(TokenKind::Colon, Expected::Colon)?;
-        Ok(Key { text, span: token.span })
+        Ok(text)
     }
 
     /// Takes a literal, if one is next.

@@ -78,11 +78,6 @@ impl Entry {
     pub fn folder(&self) -> Option<&'static str> {
         self.name.split_once('/').map(|(folder, _)| folder)
     }
-
-    /// The `abs` of `math/abs`.
-    pub fn short_name(&self) -> &'static str {
-        self.name.split_once('/').map_or(self.name, |(_, short)| short)
-    }
 }
 
 #[cfg(test)]

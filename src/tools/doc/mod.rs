@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use catalog::Entry;
 
+use super::spelling::nearest;
 use crate::cli::FAILED;
 
 /// The columns that a description is wrapped to.
@@ -34,8 +35,8 @@ pub(crate) fn run(args: Args) -> ExitCode {
     let name = name.trim_start_matches('@');
     let found = select(&entries, name);
     if found.is_empty() {
-        let hint = match nearest(&entries, name) {
-            Some(entry) => format!("did you mean `@{}`?", entry.name),
+        let hint = match nearest(name, entries.iter().map(|entry| entry.name)) {
+            Some(near) => format!("did you mean `@{near}`?"),
             None => "`fusion doc` lists them all".to_owned(),
         };
         eprintln!("fusion: the library has no `@{name}`; {hint}");
@@ -52,16 +53,6 @@ fn select<'e>(entries: &'e [Entry], name: &str) -> Vec<&'e Entry> {
         Some(entry) => vec![entry],
         None => entries.iter().filter(is_within).collect(),
     }
-}
-
-/// The entry that `name` is a slip for, or whose folder it leaves out.
-fn nearest<'e>(entries: &'e [Entry], name: &str) -> Option<&'e Entry> {
-    let name = name.to_lowercase();
-    let distance = |known: &str| strsim::damerau_levenshtein(&name, &known.to_lowercase());
-    let ranked =
-        entries.iter().map(|entry| (distance(entry.name).min(distance(entry.short_name())), entry));
-    let (distance, entry) = ranked.min_by_key(|&(distance, _)| distance)?;
-    (distance <= name.len().div_ceil(3)).then_some(entry)
 }
 
 fn describe(entry: &Entry) -> String {
