@@ -296,10 +296,13 @@ impl<'t, S: Scanner> Lexer<'t, S> {
         let mut end = whole_end;
         if byte(whole_end) == b'.' {
             end = (taken | taken.wrapping_add(1)).trailing_ones() as usize;
+            if end == whole_end + 1 {
+                cold_path();
+                return None;
+            }
         }
         let most_digits = if byte(sign_end) == b'0' { 1 } else { WIDTH };
         if (whole_end - sign_end).wrapping_sub(1) >= most_digits
-            || end == whole_end + 1
             || end == WIDTH
             || matches!(byte(end), b'e' | b'E')
         {

@@ -45,7 +45,7 @@ struct ShapeData {
 }
 
 impl Shape {
-    /// At least this many bytes follow any [prefix](Shape::padded_prefix).
+    /// At least this many bytes follow any [prefix](Shape::padded_prefixes).
     pub(crate) const PREFIX_PADDING: usize = 32;
 
     /// # Safety
@@ -109,13 +109,14 @@ impl Shape {
         data.slots.find(hash_key(key), is_key).map(|&slot| slot.into())
     }
 
-    /// The compact JSON that goes before the value in `slot`: `{"key":` or `,"key":`. It is the
-    /// given number of bytes at the start of a longer slice.
+    /// The compact JSON that goes before each value: `{"key":` or `,"key":`. It is the given number
+    /// of bytes at the start of a longer slice.
     #[inline]
-    pub(crate) fn padded_prefix<'v>(self, slot: usize) -> (&'v [u8], usize) {
-        let data = self.data();
-        let (start, end) = (data.prefix_starts[slot], data.prefix_starts[slot + 1]);
-        (&data.prefixes[start as usize..], (end - start) as usize)
+    pub(crate) fn padded_prefixes<'v>(self) -> impl Iterator<Item = (&'v [u8], usize)> {
+        let (text, starts) = (&*self.data().prefixes, &*self.data().prefix_starts);
+        starts
+            .array_windows()
+            .map(|&[start, end]| (&text[start as usize..], (end - start) as usize))
     }
 
     pub(super) fn keys_hash(self) -> u64 {

@@ -14,6 +14,9 @@ pub(super) trait Append {
     fn append_start<const N: usize>(&mut self, chunk: &[u8; N], length: usize);
 
     fn append_integer(&mut self, integer: i64);
+
+    /// Appends the shortest text that reads back as a finite `float`.
+    fn append_float(&mut self, float: f64);
 }
 
 impl Append for Vec<u8> {
@@ -70,6 +73,26 @@ impl Append for Vec<u8> {
         self.append_start(&text.to_le_bytes(), 8 - zeros as usize);
         if high > 0 {
             self.append_start(&(eight_digits(low) | repeated(b'0')).to_le_bytes(), 8);
+        }
+    }
+
+    /// The digits are made in place, since to copy them at once would wait for their stores.
+    #[inline(always)]
+    fn append_float(&mut self, float: f64) {
+        const { assert!(align_of::<zmij::Buffer>() == 1) };
+        self.reserve(size_of::<zmij::Buffer>());
+        let start = self.len();
+        // SAFETY: the reserved room holds a buffer, and its text is at the front when counted.
+        unsafe {
+            let target = self.as_mut_ptr().add(start);
+            let buffer = target.cast::<zmij::Buffer>();
+            buffer.write(zmij::Buffer::new());
+            let text = (*buffer).format_finite(float);
+            let (source, length) = (text.as_ptr(), text.len());
+            if source != target {
+                source.copy_to(target, length);
+            }
+            self.set_len(start + length);
         }
     }
 }

@@ -1,11 +1,13 @@
 //! The text of a computed float.
 
+use super::append::Append;
+
 /// Appends the shortest digits that read back as `float`, always with a fraction, and with an
 /// exponent below 1e-4 and from 1e15 up. `NaN`, `Infinity` and `-Infinity` go by those names.
 #[inline]
 pub fn write_float(out: &mut Vec<u8>, float: f64) {
     if (1e-4..1e15).contains(&float.abs()) || float == 0.0 {
-        out.extend_from_slice(zmij::Buffer::new().format_finite(float).as_bytes());
+        out.append_float(float);
     } else if float.is_finite() {
         write_scientific(out, float);
     } else if float.is_nan() {

@@ -129,8 +129,8 @@ impl<'a> Writer<'a> {
         if shape.is_empty() {
             self.out.push(b'{');
         }
-        for (slot, &member) in object.children().iter().enumerate() {
-            self.prefix(shape, slot);
+        for ((padded, length), &member) in shape.padded_prefixes().zip(object.children()) {
+            self.prefix(padded, length);
             self.value(member)?;
         }
         self.out.push(b'}');
@@ -139,8 +139,7 @@ impl<'a> Writer<'a> {
 
     /// Appends the prepared text before a member, as one fixed-size copy if it is short.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn prefix(&mut self, shape: Shape, slot: usize) {
-        let (padded, length) = shape.padded_prefix(slot);
+    fn prefix(&mut self, padded: &[u8], length: usize) {
         match padded.first_chunk::<{ Shape::PREFIX_PADDING }>() {
             Some(chunk) if length <= chunk.len() => self.out.append_start(chunk, length),
             _ => self.out.extend_from_slice(&padded[..length]),
