@@ -111,13 +111,15 @@ impl Complaint {
 
 fn write_record(record: &[u8], detail: Detail, out: &mut Vec<u8>) {
     out.extend_from_slice(b",\"record\":");
+    if (detail == Detail::Whole || record.len() <= EXCERPT)
+        && let Ok(text) = simdutf8::basic::from_utf8(record)
+    {
+        return json::write_string(out, text);
+    }
     if detail == Detail::Excerpt {
         let head = String::from_utf8_lossy(&record[..record.len().min(4 * EXCERPT)]);
         let end = head.char_indices().nth(EXCERPT).map_or(head.len(), |(end, _)| end);
         return json::write_string(out, &head[..end]);
-    }
-    if let Ok(text) = simdutf8::basic::from_utf8(record) {
-        return json::write_string(out, text);
     }
     // No JSON string holds these bytes, and the report may be all that is left of them.
     json::write_string(out, &String::from_utf8_lossy(record));

@@ -76,9 +76,9 @@ impl<'a> Job<'a> {
                 Box::new(|task| thread::Builder::new().spawn_scoped(scope, task).map(drop));
             let spawn = (settings.thread_count() > 1).then_some(spawn);
             let source = &Source::new(assignments, &settings.reading, control, spawn);
-            let columns = &columns;
+            let (columns, reads_files) = (&columns, files.iter().all(Option::is_some));
             work::run(
-                &Shared { program, settings, control, source, columns, detail },
+                &Shared { program, settings, control, source, columns, detail, reads_files },
                 &mut sink,
                 &state,
             );

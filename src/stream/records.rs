@@ -72,22 +72,33 @@ impl Decoder {
     ///
     /// # Safety
     /// The value borrows from the block, which must stay as it is for as long as that is used.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn next(&mut self, heap: &mut Heap, block: &Block) -> Option<Record> {
+        // SAFETY: the caller keeps the block.
+        unsafe {
+            match block.origin.framing {
+                Framing::Ndjson => self.next_on_line(heap, block.text()),
+                _ => self.next_out_of_line(heap, block),
+            }
+        }
+    }
+
+    /// Keeps the other framings out of the loop over NDJSON, where every nanosecond shows.
+    #[inline(never)]
+    unsafe fn next_out_of_line(&mut self, heap: &mut Heap, block: &Block) -> Option<Record> {
         let text = block.text();
         // SAFETY: the caller keeps the block, and through it its origin.
         unsafe {
             match &block.origin.framing {
-                Framing::Ndjson => self.next_on_line(heap, text),
-                Framing::Values | Framing::Array => self.next_listed(heap, block),
                 Framing::Lines => self.next_line(heap, text),
                 Framing::Table(table) => self.next_row(heap, text, table),
+                _ => self.next_listed(heap, block),
             }
         }
     }
 
     /// The usual line is a value and a line feed, and is gone over once, by the reader.
-    #[inline]
+    #[inline(always)]
     unsafe fn next_on_line(&mut self, heap: &mut Heap, text: &[u8]) -> Option<Record> {
         if *text.get(self.position)? != b'{' {
             self.pass_blank_lines(text)?;

@@ -32,6 +32,8 @@ pub(super) struct Shared<'a, 'i> {
     pub source: &'a Source<'i>,
     pub columns: &'a Columns,
     pub detail: Detail,
+    /// Whether all inputs are regular files, so that the source never waits for long.
+    pub reads_files: bool,
 }
 
 /// Works until the source ends or the run is stopped. `state` is that of a fold, as JSON.

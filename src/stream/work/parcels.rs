@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 
-use fusion_runtime::Heap;
 use fusion_runtime::json::Demand;
+use fusion_runtime::{Heap, Limit};
 use parking_lot::Mutex;
 
 use super::{OnPanic, Shared};
@@ -16,7 +16,9 @@ use crate::stream::records::{Decoder, Record};
 /// Room for the other records of a block, so that the memory limit stays one for each record.
 const BLOCK_ALLOWANCE: usize = 64 << 20;
 /// More would only wait for the one thread that applies the program.
-const MOST_PARSERS: usize = 8;
+const MOST_THREADS: usize = 8;
+/// Enough for a parser to go on while the consumer is busy with a slow block.
+const PARCELS_PER_PARSER: usize = 5;
 
 /// A block with its records, and the memory that they live in.
 pub(super) struct Parcel {
@@ -35,48 +37,50 @@ pub(super) fn for_each(
     worker: &mut Worker,
     mut consume: impl FnMut(&mut Worker, &mut Parcel),
 ) {
-    let mut pacer = Pacer::new(shared.settings.largest_block);
-    let mut consume = |worker: &mut Worker, parcel: &mut Parcel| {
-        let read = parcel.block.text().len();
-        let made = parcel.heap.used() + size_of_val(&parcel.records[..]);
-        pacer.start();
-        consume(worker, parcel);
-        pacer.finish(read, made);
-        parcel.wanted = pacer.wanted();
-    };
-    let threads = shared.settings.thread_count();
-    let parsers = if threads > 1 { threads.min(MOST_PARSERS) } else { 0 };
+    // With nothing to consume, this thread parses too. Not from a pipe, where it could be left
+    // waiting for input while a parcel waits for it.
+    let threads = shared.settings.thread_count().min(MOST_THREADS);
+    let parsers = if shared.reads_files || threads == 1 { threads - 1 } else { threads };
     let (give_empty, empty) = mpsc::channel();
-    let empty = Mutex::new(empty);
-    thread::scope(|scope| {
+    let empty = &Mutex::new(empty);
+    thread::scope(move |scope| {
         let _guard = OnPanic(|| shared.control.stop());
-        // Moved in here, so that a panic drops it and no parser waits for a parcel.
-        let give_empty = give_empty;
         let (give_full, full) = mpsc::channel();
-        for _ in 0..parsers {
-            let (empty, give_full) = (&empty, give_full.clone());
+        let spawn = move |_: &usize| {
+            let give_full = give_full.clone();
             let parser = move || parse_parcels(shared, demand, empty, &give_full);
-            if thread::Builder::new().spawn_scoped(scope, parser).is_ok() {
-                (0..3).for_each(|_| drop(give_empty.send(Parcel::new(worker.heap()))));
-            }
+            thread::Builder::new().spawn_scoped(scope, parser).is_ok()
+        };
+        let parsers = (0..parsers).take_while(spawn).count();
+        for _ in 0..1 + PARCELS_PER_PARSER * parsers {
+            drop(give_empty.send(Parcel::new(worker.heap())));
         }
-        drop(give_full);
-        let (mut early, mut next) = (BTreeMap::new(), 0);
-        while let Ok(Some(parcel)) = full.recv() {
-            early.insert(parcel.block.ticket, parcel);
-            while let Some(mut parcel) = early.remove(&next) {
+
+        let mut helps = shared.reads_files || parsers == 0;
+        let mut decoder = Decoder::new(demand, shared.settings.reading.lenient);
+        let mut scratch = heap_like(worker.heap(), 0);
+        let mut pacer = Pacer::new(shared.settings.largest_block);
+        let (mut early, mut next) = (BTreeMap::<u64, Parcel>::new(), 0);
+        loop {
+            if let Some(mut parcel) = early.remove(&next) {
+                pacer.start();
                 consume(worker, &mut parcel);
-                next += 1;
+                pacer.finish(parcel.block.text().len(), parcel.size());
+                (parcel.wanted, next) = (pacer.wanted(), next + 1);
                 drop(give_empty.send(parcel));
+                continue;
             }
+            let parse_one = || {
+                let mut parcel = empty.try_lock().filter(|_| helps)?.try_recv().ok()?;
+                helps = parcel.fill(shared, &mut decoder, &mut scratch);
+                helps.then_some(Some(parcel))
+            };
+            match full.try_recv().ok().or_else(parse_one).or_else(|| full.recv().ok()) {
+                Some(Some(parcel)) => early.insert(parcel.block.ticket, parcel),
+                _ => return,
+            };
         }
     });
-    // Without parsers, all of the work is still to do.
-    let mut decoder = Decoder::new(demand, shared.settings.reading.lenient);
-    let mut parcel = Parcel::new(worker.heap());
-    while parcel.fill(shared, &mut decoder, worker.heap()) {
-        consume(worker, &mut parcel);
-    }
 }
 
 /// Sends `None` if it panics.
@@ -92,7 +96,6 @@ fn parse_parcels(
     });
     let mut decoder = Decoder::new(demand, shared.settings.reading.lenient);
     let take_empty = || empty.lock().recv();
-    // The worker is only here for its stack, which deep records need.
     shared.program.with_worker(|worker| {
         while let Ok(mut parcel) = take_empty()
             && parcel.fill(shared, &mut decoder, worker.heap())
@@ -101,26 +104,42 @@ fn parse_parcels(
     });
 }
 
+/// An empty heap with the shapes and limits of `model`, and room for `extra` bytes more.
+fn heap_like(model: &Heap, extra: usize) -> Heap {
+    let size = (model.used() + model.room()).saturating_add(extra);
+    let mut heap = Heap::new(model.shape_table().clone(), size);
+    heap.set_stack(model.stack_limit(), model.stack_size());
+    heap
+}
+
 impl Parcel {
     fn new(model: &Heap) -> Self {
-        let size = (model.used() + model.room()).saturating_add(BLOCK_ALLOWANCE);
-        let heap = Heap::new(model.shape_table().clone(), size);
+        let heap = heap_like(model, BLOCK_ALLOWANCE);
         Self { block: Block::default(), records: Vec::new(), lines: 0, heap, wanted: 1 }
     }
 
-    /// Reads and parses the next block, if there is one. `local` is a heap of this thread.
-    fn fill(&mut self, shared: &Shared, decoder: &mut Decoder, local: &Heap) -> bool {
+    fn size(&self) -> usize {
+        self.heap.used() + size_of_val(&self.records[..])
+    }
+
+    /// Reads and parses the next block, if there is one. Each record is read in `scratch`, an
+    /// otherwise empty heap of this thread, and then copied with its strings. The consumer thus
+    /// reads one dense run of memory, and is not held up by a cache miss for each string.
+    fn fill(&mut self, shared: &Shared, decoder: &mut Decoder, scratch: &mut Heap) -> bool {
         self.records.clear();
         // SAFETY: the consumer keeps copies of records only.
         unsafe { self.heap.reset() };
-        self.heap.set_stack(local.stack_limit(), local.stack_size());
+        self.heap.set_stack(scratch.stack_limit(), scratch.stack_size());
         if !shared.source.next(&mut self.block, self.wanted) {
             return false;
         }
         decoder.rewind();
-        // SAFETY: the records are cleared before the block is used again.
-        while let Some(record) = unsafe { decoder.next(&mut self.heap, &self.block) } {
-            self.records.push(record);
+        // SAFETY: only a copy of the record is kept.
+        while let Some(Record { content, extent }) = unsafe { decoder.next(scratch, &self.block) } {
+            let content = content.and_then(|value| Ok(Limit::catch(|| self.heap.import(value))?));
+            self.records.push(Record { content, extent });
+            // SAFETY: as above.
+            unsafe { scratch.reset() };
         }
         self.lines = decoder.lines_in(&self.block);
         true
