@@ -31,10 +31,14 @@
 //! # Ok::<(), fusion::Error>(())
 //! ```
 //!
+//! A [`Stream`] applies a program to each record of a reader, on all cores.
+//!
 //! The `cli` feature, on by default, is the `fusion` command. An embedder can turn it off. Limits
 //! end a program by unwinding, so the host must not be built with `panic = "abort"`.
 
 #![warn(missing_docs)]
+// The command reaches further into each layer than the public API does.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -68,10 +68,6 @@ impl Error {
         &self.0.payload
     }
 
-    pub(crate) fn location(&self) -> Option<&Location> {
-        self.0.location.as_ref()
-    }
-
     pub(super) fn raised(kind: ErrorKind, payload: String, location: Option<Location>) -> Self {
         let (message, hint) = explain(&payload, location.as_ref());
         Self(Box::new(Details { kind, payload, message, hint, location }))
@@ -129,7 +125,8 @@ fn explain(payload_json: &str, location: Option<&Location>) -> (String, Option<S
             .and_then(|error| error.hint),
         _ => None,
     };
-    let message = in_words(&payload).unwrap_or_else(|| {
+    let is_at_its_file = location.is_some_and(|at| Some(&*at.source.name) == text("path"));
+    let message = in_words(&payload, is_at_its_file).unwrap_or_else(|| {
         let shown = &payload_json[..payload_json.floor_char_boundary(LONGEST_SHOWN_PAYLOAD)];
         format!("the program raised {shown}{}", if shown == payload_json { "" } else { "…" })
     });
@@ -137,7 +134,7 @@ fn explain(payload_json: &str, location: Option<&Location>) -> (String, Option<S
 }
 
 /// The sentence for one of the runtime's own payloads.
-fn in_words(payload: &Value) -> Option<String> {
+fn in_words(payload: &Value, is_at_its_file: bool) -> Option<String> {
     if let Some(message) = payload.as_str().filter(|text| text.len() <= LONGEST_SHOWN_PAYLOAD) {
         return Some(message.replace(char::is_control, " "));
     }
@@ -169,6 +166,7 @@ fn in_words(payload: &Value) -> Option<String> {
             format!("{} is not among the files that the program may read", text("path")?)
         }
         "data_cycle" => format!("the value of {} depends on itself", text("path")?),
+        "parse_error" if is_at_its_file => text("message")?.to_owned(),
         "parse_error" => format!("cannot parse {}: {}", text("path")?, text("message")?),
         "function_payload" => "a function cannot be the payload of an error".to_owned(),
         "not_serializable" => text("message")?.to_owned(),
@@ -199,13 +197,6 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-impl Location {
-    /// The source line, with a caret below the place.
-    pub fn excerpt(&self) -> String {
-        self.source.excerpt(self.span)
-    }
-}
 
 impl Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

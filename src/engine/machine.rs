@@ -32,7 +32,7 @@ impl Machine {
     pub fn new(shared: &Arc<Shared>, heap: Heap) -> Self {
         Self {
             room: heap.stack_size(),
-            context: Context::new(heap),
+            context: Context::new(heap, shared.options.timeout.is_some()),
             shared: Arc::clone(shared),
             tiers: Tiers::default(),
             files: FileCache::default(),
@@ -156,11 +156,13 @@ unsafe impl Runtime for Machine {
             Request::Call(function) => function,
             Request::Resume(exit) => {
                 let exit = self.tiers.exit(exit);
-                let (function, is_at_top) =
-                    (exit.code.function, (exit.block, exit.position) == (BlockId::ENTRY, 0));
-                let was_polling = self.context.refuel();
-                if !(is_at_top && (was_polling || exit.code.is_retired())) {
-                    let routine = self.tiers.note_exit(&exit, &mut self.context, &self.shared);
+                let is_wrong_guess = !self.context.replenish() && !exit.code.is_retired();
+                if is_wrong_guess {
+                    self.tiers.note_wrong_guess(&exit.code, &mut self.context, &self.shared);
+                }
+                // At the top the values are the arguments, and native code can simply try again.
+                if is_wrong_guess || (exit.block, exit.position) != (BlockId::ENTRY, 0) {
+                    let routine = self.tiers.routine(exit.code.function);
                     return self.run(
                         routine,
                         Start::Resume(exit.block, exit.position),
@@ -168,7 +170,7 @@ unsafe impl Runtime for Machine {
                         mark,
                     );
                 }
-                function
+                exit.code.function
             }
         };
         let Some(routine) = self.dispatch(function) else { return Reply::TailCall(function) };

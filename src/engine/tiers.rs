@@ -103,29 +103,23 @@ impl Tiers {
         self.jit().exit(number).clone()
     }
 
-    /// Counts an exit against its code, and gives the routine to go on in.
-    pub fn note_exit(
-        &mut self,
-        exit: &Exit,
-        context: &mut Context,
-        shared: &Shared,
-    ) -> Rc<Routine> {
-        let function = self.functions[exit.code.function.index()].as_mut();
-        let function = function.expect("only a known function has code");
-        let is_wrong_guess = function.speculated(shared) && !context.is_short_of_room();
-        if is_wrong_guess && !exit.code.is_retired() {
-            function.exits += 1;
-            let allowance =
-                (shared.options.hot_after / HOT_CALLS_PER_EXIT) << (function.compilations - 1);
-            if let Some(Some(jit)) = &self.jit
-                && function.exits > allowance
-            {
-                jit.retire(context, &exit.code);
-                (function.code, function.exits) = (None, 0);
-                shared.stats.lock().retired_functions += 1;
-            }
+    /// The routine of a function that has been called.
+    pub fn routine(&mut self, function: FunctionId) -> Rc<Routine> {
+        Rc::clone(&self.known(function).routine)
+    }
+
+    /// Counts an exit against `code`, and retires that after too many.
+    pub fn note_wrong_guess(&mut self, code: &Code, context: &mut Context, shared: &Shared) {
+        let function = self.known(code.function);
+        function.exits += 1;
+        let first_allowance = shared.options.hot_after / HOT_CALLS_PER_EXIT;
+        if function.speculated(shared)
+            && function.exits > first_allowance << (function.compilations - 1)
+        {
+            (function.code, function.exits) = (None, 0);
+            self.jit().retire(context, code);
+            shared.stats.lock().retired_functions += 1;
         }
-        Rc::clone(&function.routine)
     }
 
     pub fn activity(&self) -> Vec<FunctionActivity> {
@@ -138,6 +132,10 @@ impl Tiers {
             listing: function.listing.clone(),
         };
         known.map(activity).collect()
+    }
+
+    fn known(&mut self, function: FunctionId) -> &mut Tiered {
+        self.functions[function.index()].as_mut().expect("the function has been dispatched")
     }
 
     #[inline]

@@ -69,7 +69,6 @@ pub enum Binding<'a> {
 }
 
 /// The positions of the clauses that no argument reaches.
-#[cfg(feature = "cli")]
 pub fn unreachable_clauses(clauses: &[Clause]) -> Vec<usize> {
     let mut constants = Constants::new();
     let mut is_reached = vec![false; clauses.len()];
@@ -240,20 +239,15 @@ impl<'a, 'c> Grower<'a, 'c> {
         }
         if let (Check::Test(path, test), true) = (check, self.shares_answers) {
             let knowledge = Knowledge::of_tags(TagSet::ANY).after(test, outcome);
-            let decide = |other| match (test, other) {
-                // Knowledge holds a range of lengths, which cannot leave out one in its middle.
-                (Test::Length(asked), Test::Length(other)) if asked == other => Some(outcome),
-                _ => knowledge.decide(other),
-            };
-            rows.iter_mut().for_each(|row| self.apply(row, path, decide));
+            rows.iter_mut().for_each(|row| self.apply(row, path, knowledge));
         }
         rows
     }
 
-    fn apply(&self, row: &mut Row, path: Path, decide: impl Fn(Test) -> Option<bool>) {
+    fn apply(&self, row: &mut Row, path: Path, knowledge: Knowledge) {
         let check = |position: &u32| self.checks[row.clause][*position as usize];
         let outcome = |position: &u32| match check(position) {
-            Check::Test(tested, test) if tested == path => decide(test),
+            Check::Test(tested, test) if tested == path => knowledge.decide(test),
             _ => None,
         };
         if let Some(failing) = row.pending.iter().position(|at| outcome(at) == Some(false)) {

@@ -18,7 +18,7 @@ use crate::ir::{Effect, FunctionId, Inst, Op};
 /// The most values that native code passes at once. A function that needs more is interpreted.
 pub const MAX_ARGS: usize = 320;
 /// The most bytes that native code allocates at once.
-pub(super) const MAX_ALLOCATION: usize = MAX_ARGS * size_of::<Value>();
+const MAX_ALLOCATION: usize = MAX_ARGS * size_of::<Value>();
 /// Under a timeout, native code hands over after this many calls and turns of loops.
 const FUEL: i64 = 4096;
 /// An operation done in Rust may take any time, so it counts as this many.
@@ -31,6 +31,8 @@ pub struct Context {
     table: usize,
     table_length: usize,
     fuel: i64,
+    /// Nothing without a timeout, so that the fuel never runs out.
+    fuel_per_operation: i64,
     /// The function that the stub is to call next.
     callee: u64,
     /// The arguments of a call or an operation, and the result of a call of the interpreter.
@@ -92,12 +94,13 @@ impl Context {
     pub(super) const CALLEE: usize = offset_of!(Self, callee);
     pub(super) const ARGS: usize = offset_of!(Self, args);
 
-    pub fn new(heap: Heap) -> Self {
+    pub fn new(heap: Heap, polls: bool) -> Self {
         Self {
             heap,
             table: 0,
             table_length: 0,
             fuel: FUEL,
+            fuel_per_operation: if polls { FUEL_PER_OPERATION } else { 0 },
             callee: 0,
             args: [Value::NULL; MAX_ARGS],
             entries: Vec::new(),
@@ -105,24 +108,20 @@ impl Context {
         }
     }
 
-    /// Reads the clock and refuels if native code has run out of fuel, and tells whether it had.
-    pub fn refuel(&mut self) -> bool {
+    /// Gives native code what it may have run out of: fuel, after a look at the clock, or room to
+    /// allocate. Tells whether it had, in which case its exit was no wrong guess.
+    pub fn replenish(&mut self) -> bool {
         let is_out_of_fuel = self.fuel <= 0;
         if is_out_of_fuel {
             self.fuel = FUEL;
             self.heap.poll();
         }
-        is_out_of_fuel
-    }
-
-    /// Whether native code may have left for want of room to allocate, and not for a wrong guess.
-    pub fn is_short_of_room(&self) -> bool {
-        self.heap.window() < MAX_ALLOCATION
+        self.heap.widen_window_to(MAX_ALLOCATION) || is_out_of_fuel
     }
 
     #[inline]
     fn burn_fuel(&mut self) {
-        self.fuel = self.fuel.wrapping_sub(FUEL_PER_OPERATION);
+        self.fuel -= self.fuel_per_operation;
     }
 
     pub(super) fn entry(&self, function: FunctionId) -> usize {

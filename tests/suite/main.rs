@@ -4,6 +4,8 @@ mod checkpoints;
 mod command;
 mod completions;
 mod docs;
+mod embedding;
+mod examples;
 mod generated;
 mod generator;
 mod inputs;

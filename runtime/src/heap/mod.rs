@@ -121,9 +121,13 @@ impl Heap {
         self.reservation.end() - self.cursor
     }
 
-    /// The bytes that can be allocated without widening the window.
-    pub fn window(&self) -> usize {
-        self.window_end - self.cursor
+    /// Widens the window if it has less than `bytes` left and can, and tells whether it did.
+    pub fn widen_window_to(&mut self, bytes: usize) -> bool {
+        let is_narrow = self.window_end - self.cursor < bytes && bytes <= self.room();
+        if is_narrow {
+            self.widen_window(bytes);
+        }
+        is_narrow
     }
 
     /// Stops the record if a string or array of this length cannot be represented.

@@ -184,6 +184,7 @@ fn demand_is_what_the_program_can_observe() {
         ("(x => x.items | @length)", "{items: {*: text}}"),
         ("(x => x.a | @keys)", "{a: all}"),
         ("(x => !x.a)", "{a: all}"),
+        ("({\"next\": next} => next | @, _ => 0)", "{next: {next: {next: all}}}"),
         ("(x => x.a == x.b)", "{a: all, b: all}"),
     ] {
         assert_eq!(reads(source), expected, "{source}");

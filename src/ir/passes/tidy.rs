@@ -6,6 +6,7 @@ use crate::ir::{Block, BlockId, Exit, Function, Op, Operand, Var};
 
 pub fn tidy(function: &mut Function) {
     sort_blocks(function);
+    remove_idle_branches(function);
     remove_dead_code(function);
     merge_blocks(function);
     function.blocks.iter_mut().for_each(make_tail_call);
@@ -54,6 +55,21 @@ pub fn renumber(function: &mut Function) {
 
 pub fn has_joins(function: &Function) -> bool {
     function.blocks.iter().any(|block| matches!(block.exit, Exit::Jump(..)))
+}
+
+/// A branch whose two sides only return the same thing is that return.
+fn remove_idle_branches(function: &mut Function) {
+    for id in function.block_ids().rev() {
+        let returned = |side: BlockId| match function[side].exit {
+            Exit::Return(result) if function[side].insts.is_empty() => Some(result),
+            _ => None,
+        };
+        if let Exit::Branch { yes, no, .. } = function[id].exit
+            && let Some(result) = returned(yes).filter(|&result| returned(no) == Some(result))
+        {
+            function[id].exit = Exit::Return(result);
+        }
+    }
 }
 
 fn remove_dead_code(function: &mut Function) {

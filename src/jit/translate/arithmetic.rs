@@ -25,6 +25,8 @@ struct Work<'w> {
     prim: Prim,
     /// The divisor, if that is a constant above 1.
     divisor: Option<i64>,
+    /// The second operand, if that is a constant integer.
+    constant: Option<i64>,
     /// The kinds of result that are worth having code for.
     results: TagSet,
     arms: &'w mut Arms,
@@ -46,6 +48,11 @@ impl<'a> Translator<'a, '_, '_> {
         {
             return self.test_value(test, subject);
         }
+
+        if matches!(prim, Prim::Add | Prim::Multiply) && operands[0].constant().is_some() {
+            operands.reverse();
+        }
+        let constant = operands.get(1).and_then(|right| right.constant()?.as_int());
 
         let likely: Vec<_> = operands.iter().map(|&operand| self.likely_tags(operand)).collect();
         let all_can_be = |tags| likely.iter().all(|likely| likely.intersects(tags));
@@ -76,7 +83,7 @@ impl<'a> Translator<'a, '_, '_> {
 
         self.with_fallback(inst, expects_success, |this, arms, slow| {
             let results = if expects_success { seen } else { TagSet::ANY };
-            let mut work = Work { prim, divisor, results, arms, slow };
+            let mut work = Work { prim, divisor, constant, results, arms, slow };
             let natives = this.operands(&operands);
             // Goes on with the operands if each is of a kind that is both likely and `wanted`.
             let sort_out = |this: &mut Self, wanted: TagSet, other| -> Vec<_> {
@@ -118,6 +125,9 @@ impl<'a> Translator<'a, '_, '_> {
 
     fn on_integers(&mut self, work: &mut Work, operands: &[clif::Value]) {
         let (left, right) = (operands[0], operands[operands.len() - 1]);
+        if let Some(result) = self.with_constant(work, left) {
+            return self.end_arm(work.arms, Native::int(result));
+        }
         let zero = self.word(0);
         let ins = self.builder.ins();
         let result = match work.prim {
@@ -143,6 +153,30 @@ impl<'a> Translator<'a, '_, '_> {
             other => unreachable!("{other:?} has no inline code for integers"),
         };
         self.end_arm(work.arms, result);
+    }
+
+    /// Cranelift takes three instructions to branch on the overflow flag. With a constant operand,
+    /// one comparison tells as much.
+    fn with_constant(&mut self, work: &Work, number: clif::Value) -> Option<clif::Value> {
+        let (result, fits) = match (work.prim, work.constant?) {
+            (Prim::Add | Prim::Subtract, constant) => {
+                let step =
+                    if work.prim == Prim::Add { constant } else { constant.checked_neg()? };
+                let sum = self.offset(number, step);
+                let order =
+                    if step < 0 { IntCC::SignedLessThan } else { IntCC::SignedGreaterThanOrEqual };
+                (sum, self.builder.ins().icmp(order, sum, number))
+            }
+            (Prim::Multiply, factor @ 2..) => {
+                let (least, most) = (i64::MIN / factor, i64::MAX / factor);
+                let biased = self.offset(number, -least);
+                let fits = self.compare(IntCC::UnsignedLessThanOrEqual, biased, most - least);
+                (self.builder.ins().imul_imm_s(number, factor), fits)
+            }
+            _ => return None,
+        };
+        self.require(fits, work.slow);
+        Some(result)
     }
 
     fn divide_integers(

@@ -30,8 +30,8 @@ impl<'a> Translator<'a, '_, '_> {
         Native::boxed(meta, address, inst.op.result_tags(|_| TagSet::VALUE)).with_shape(shape)
     }
 
-    /// Bumps the cursor. When the window is used up, the interpreter takes over and widens it,
-    /// which keeps calls and their spills out of this code.
+    /// Bumps the cursor. When the window is used up the code takes an exit, which keeps calls and
+    /// their spills out of it.
     pub(super) fn allocate(&mut self, values: &[Native]) -> clif::Value {
         let (start, window_end) = (self.field(Context::CURSOR), self.field(Context::WINDOW_END));
         let end = self.offset(start, CELL * values.len() as i64);

@@ -54,9 +54,16 @@ impl Once<'_> {
     }
 }
 
+/// Building all of a smaller input is quicker than working out which parts the program reads.
+const SMALL_INPUT: usize = 64 << 10;
+
 fn evaluate(program: &Program, settings: &Settings, text: &[u8]) -> Result<Vec<u8>, Refusal> {
     let options = settings.reading.json_options();
-    let mut reader = Reader::new(&program.demand(&settings.printing.demand()), options);
+    let demand = match text.len() {
+        ..SMALL_INPUT => json::Demand::Everything,
+        _ => program.demand(&settings.printing.demand()),
+    };
+    let mut reader = Reader::new(&demand, options);
     let columns = Columns::new();
     let mut printer = Printer::new(&settings.printing, &columns);
     let mut out = printer.opening();

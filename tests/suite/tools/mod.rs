@@ -3,6 +3,8 @@
 mod bench;
 mod check;
 mod doc;
+mod explain;
 mod fmt;
+mod profile;
 mod repl;
 mod test;
