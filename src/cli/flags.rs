@@ -125,7 +125,8 @@ pub(super) struct InputFlags {
     #[arg(long, value_name = "CHAR", value_parser = values::delimiter, requires = "stream")]
     delimiter: Option<u8>,
     /// The line that holds a table's header [default: detected]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..), requires = "stream")]
+    #[arg(long, value_name = "N", requires = "stream")]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
     header_line: Option<u64>,
 }
 

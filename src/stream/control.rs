@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 #[derive(Default)]
 pub(crate) struct Control {
     stopped: AtomicBool,
+    halted: AtomicBool,
     /// Positions count the stored bytes of all inputs, laid end to end.
     position: AtomicU64,
     first: AtomicU64,
@@ -35,6 +36,17 @@ impl Control {
 
     pub fn is_stopped(&self) -> bool {
         self.stopped.load(Relaxed)
+    }
+
+    /// Stops the run, and tells the workers that nothing more of theirs will be written.
+    pub(super) fn halt(&self) {
+        self.halted.store(true, Relaxed);
+        self.stop();
+    }
+
+    #[inline]
+    pub(super) fn is_halted(&self) -> bool {
+        self.halted.load(Relaxed)
     }
 
     pub fn progress(&self) -> Progress {

@@ -115,7 +115,7 @@ impl<'a> Sink<'a> {
 
     pub fn stop(&mut self, halt: Halt) {
         self.halt.get_or_insert(halt);
-        self.control.stop();
+        self.control.halt();
     }
 
     fn attempt(&mut self, step: impl FnOnce(&mut Self) -> Result<(), StreamError>) {

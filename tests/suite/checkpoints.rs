@@ -40,7 +40,7 @@ fn a_killed_job_gives_the_bytes_of_an_unbroken_one() {
     let scale: usize = std::env::var("FUSION_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let all = ["plain", "packed.gz", "table.csv", "wide", "spread"];
     let map = r#"(r => {"n": r.n, "text": r.text, "again": r.text})"#;
-    let fold = r#"([s, r] => s["k\(r.text | @length)" = [r.n, (s["k\(r.text | @length)"][1] ?? 0) + 0.1]])"#;
+    let fold = r#"([s, r] => "k\(r.text | @length)" | (k => s[k = [r.n, (s[k][1] ?? 0) + 0.1]]))"#;
     let jobs: [(&str, &[&str], &[&str]); 5] = [
         ("out", &["-e", map], &all),
         ("out.zst", &["-e", map, "--to", "csv"], &all),

@@ -30,6 +30,11 @@ fn from_jq() {
 }
 
 #[test]
+fn cli() {
+    run_page("docs/cli.md");
+}
+
+#[test]
 fn tools() {
     run_page("docs/tools.md");
 }

@@ -114,7 +114,8 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             }
             // SAFETY: the result or the failure has been turned into text.
             unsafe { self.worker.reset() };
-            if outcome.is_err() && self.shared.settings.fail_fast {
+            if outcome.is_err() && self.shared.settings.fail_fast || self.shared.control.is_halted()
+            {
                 break;
             }
             if self.batch.size() > LARGEST_BATCH {
@@ -122,9 +123,6 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
                 self.exit.turns.wait_for(block.ticket);
                 self.exit.write(&mut self.batch);
                 self.batch.clear();
-                if self.exit.sink.lock().halt.is_some() {
-                    break;
-                }
             }
         }
         written + self.batch.size()
