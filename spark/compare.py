@@ -22,21 +22,10 @@ DISTINCT_RECORDS = 100_000
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("fusion", type=Path)
-    parser.add_argument("--megabytes", type=int, default=2000)
+    parser.add_argument("--megabytes", type=int, default=1000)
     parser.add_argument("--runs", type=int, default=3)
     args = parser.parse_args()
-    driver = [
-        "fusion_spark.py",
-        f"--fusion={args.fusion.resolve()}",
-        "job/main.fsn",
-        "in.ndjson",
-    ]
-    jobs = {
-        "Fusion, shards": [*driver, "--output=out", "--mode=shards"],
-        "Fusion, pipe": [*driver, "--output=out", "--mode=pipe"],
-        "Spark, schema given": ["plain_spark.py", "in.ndjson", "out/results", SCHEMA],
-        "Spark, schema inferred": ["plain_spark.py", "in.ndjson", "out/results"],
-    }
+    jobs = contestants(args.fusion.resolve())
     seconds: dict[str, list[float]] = {name: [] for name in jobs}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -52,6 +41,21 @@ def main() -> None:
     print(f"{records} records, {args.megabytes} MB; median (range) of {args.runs} runs")
     for name, times in seconds.items():
         print(f"{name:24} {statistics.median(times):6.1f} s ({min(times):.1f}-{max(times):.1f})")
+
+
+def contestants(fusion: Path) -> dict[str, list[str]]:
+    driver = [
+        "fusion_spark.py",
+        f"--fusion={fusion}",
+        "job/main.fsn",
+        "in.ndjson",
+    ]
+    return {
+        "Fusion, shards": [*driver, "--output=out", "--mode=shards"],
+        "Fusion, pipe": [*driver, "--output=out", "--mode=pipe"],
+        "Spark, schema given": ["plain_spark.py", "in.ndjson", "out/results", SCHEMA],
+        "Spark, schema inferred": ["plain_spark.py", "in.ndjson", "out/results"],
+    }
 
 
 def prepare(folder: Path, megabytes: int) -> int:
