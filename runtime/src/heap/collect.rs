@@ -26,7 +26,7 @@ use crate::{Tag, Value, array, string};
 /// A region smaller than this is never collected. It fits the second-level cache.
 const SMALLEST_REGION: usize = 256 << 10;
 /// How far the pause between collections may be stretched for programs that keep what they make.
-const LONGEST_PATIENCE: usize = 24 << 20;
+const LONGEST_PATIENCE: usize = 4 << 20;
 /// Freed memory is filled with this under stress. It is no tag, and no usable address.
 const POISON: u8 = 0xDB;
 

@@ -1,7 +1,7 @@
 //! Large or ever-changing objects: an ordered hash table with a constant-time functional update.
 //!
 //! ```text
-//! | header | index: the latest entry of each key | log: key, value, links | spare log … |
+//! | header | index: the latest entry of each key | log: key, value, links, sample | spare log … |
 //! ```
 //!
 //! The log only grows, and a value is a table plus a *version*: how much of the log it sees.
@@ -37,6 +37,25 @@ struct Header {
 struct Entry {
     pair: [Value; 2],
     links: Links,
+    sample: Sample,
+}
+
+/// Bytes from both ends of a key, which with its length are all of a short one. Comparing them
+/// spares a lookup the cache miss on the key's text.
+#[derive(Clone, Copy, PartialEq)]
+struct Sample([u64; 2]);
+
+impl Sample {
+    #[inline]
+    fn of(key: &[u8]) -> Self {
+        Self(if let (Some(first), Some(last)) = (key.first_chunk(), key.last_chunk()) {
+            [*first, *last].map(u64::from_ne_bytes)
+        } else if let (Some(first), Some(last)) = (key.first_chunk(), key.last_chunk()) {
+            [*first, *last].map(|half| u32::from_ne_bytes(half).into())
+        } else {
+            [key.iter().fold(0, |bytes, &byte| bytes << 8 | u64::from(byte)), 0]
+        })
+    }
 }
 
 #[repr(C)]
@@ -89,7 +108,9 @@ impl Dict {
 
     #[inline]
     pub fn get(self, key: &str) -> Option<Value> {
-        self.probe(key, hash_key(key) as u32).1.map(|position| self.pair(position)[1])
+        self.probe(key, hash_key(key) as u32, Sample::of(key.as_bytes()))
+            .1
+            .map(|position| self.pair(position)[1])
     }
 
     /// This object with `key`, a string, set to `value`.
@@ -101,12 +122,12 @@ impl Dict {
             is_newest && header.logged < header.capacity && heap.owns(self.0.address());
         let dict = if extensible { self } else { self.rebuilt(heap) };
         let text = key.as_str().expect("keys are strings");
-        let hash = hash_key(text) as u32;
-        let (bucket, earlier) = dict.probe(text, hash);
+        let (hash, sample) = (hash_key(text) as u32, Sample::of(text.as_bytes()));
+        let (bucket, earlier) = dict.probe(text, hash, sample);
         // The key that is there already is old, so keeping it lets the new one die.
         let key = earlier.map_or(key, |position| dict.pair(position)[0]);
         // SAFETY: `dict` is the newest version of a table in this heap, and has room.
-        unsafe { dict.log(heap, bucket, hash, earlier, [key, value]) }
+        unsafe { dict.log(heap, bucket, (hash, sample), earlier, [key, value]) }
     }
 
     /// The same members in a new table with room to spare.
@@ -114,11 +135,11 @@ impl Dict {
     fn rebuilt(self, heap: &mut Heap) -> Self {
         let mut fresh = Self::with_capacity(heap, 2 * self.len() + 1);
         for position in self.visible_positions() {
-            let hash = self.links(position).hash;
+            let (hash, sample) = (self.links(position).hash, self.sample(position));
             let bucket = fresh.buckets_from(hash).find(|&bucket| fresh.head(bucket) == NONE);
             let bucket = bucket.expect("there are more buckets than entries");
             // SAFETY: the new table is in this heap, and has room for every member.
-            fresh = unsafe { fresh.log(heap, bucket, hash, None, *self.pair(position)) };
+            fresh = unsafe { fresh.log(heap, bucket, (hash, sample), None, *self.pair(position)) };
         }
         fresh
     }
@@ -130,7 +151,7 @@ impl Dict {
         self,
         heap: &mut Heap,
         bucket: usize,
-        hash: u32,
+        (hash, sample): (u32, Sample),
         earlier: Option<u32>,
         pair: [Value; 2],
     ) -> Self {
@@ -143,6 +164,7 @@ impl Dict {
             heap.fill(self.pair_address(position).add(1), pair[1]);
             (*self.entry(position)).links =
                 Links { hash, earlier: earlier.unwrap_or(NONE), later: NONE, keys };
+            (*self.entry(position)).sample = sample;
             if let Some(earlier) = earlier {
                 (*self.entry(earlier)).links.later = position;
             }
@@ -154,7 +176,7 @@ impl Dict {
 
     /// The bucket for `key`, and its entry in this version.
     #[inline]
-    fn probe(self, key: &str, hash: u32) -> (usize, Option<u32>) {
+    fn probe(self, key: &str, hash: u32, sample: Sample) -> (usize, Option<u32>) {
         for bucket in self.buckets_from(hash) {
             let mut position = self.head(bucket);
             if position == NONE {
@@ -166,8 +188,12 @@ impl Dict {
             while position != NONE && position as usize >= self.version() {
                 position = self.links(position).earlier;
             }
-            if position != NONE && self.pair(position)[0].bytes() == key.as_bytes() {
-                return (bucket, Some(position));
+            if position != NONE && self.sample(position) == sample {
+                let known = self.pair(position)[0].bytes();
+                let is_short = key.len() <= size_of::<Sample>();
+                if known.len() == key.len() && (is_short || known == key.as_bytes()) {
+                    return (bucket, Some(position));
+                }
             }
         }
         unreachable!("there are more buckets than entries")
@@ -262,6 +288,12 @@ impl Dict {
         debug_assert!(position < self.header().logged);
         // SAFETY: positions come from the index, from links or from below the version.
         unsafe { (*self.entry(position)).links }
+    }
+
+    #[inline]
+    fn sample(self, position: u32) -> Sample {
+        // SAFETY: as for the links.
+        unsafe { (*self.entry(position)).sample }
     }
 
     #[inline]

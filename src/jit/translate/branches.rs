@@ -3,19 +3,19 @@
 use std::cmp::Reverse;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Type};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Type, types::I8};
 use fusion_runtime::{TagSet, Value};
 
 use super::Translator;
-use super::native::Native;
-use crate::ir::{BlockId, Exit, Operand, Test};
+use super::native::{Arms, Native};
+use crate::ir::{BlockId, Exit, Inst, Operand, Test};
 
 /// A longer constant string is compared by a call.
 const LONGEST_INLINE_TEXT: usize = 64;
 /// The most comparisons that are reordered among themselves.
 const LONGEST_CHAIN: usize = 64;
 
-impl Translator<'_, '_, '_> {
+impl<'a> Translator<'a, '_, '_> {
     pub(super) fn branch(&mut self, test: Test, subject: Operand, yes: BlockId, no: BlockId) {
         if decided(test, self.tags(subject)).is_none() {
             self.speculate(subject);
@@ -94,8 +94,52 @@ impl Translator<'_, '_, '_> {
         self.builder.ins().jump(landing, &[]);
     }
 
+    /// The outcome of a test as a boolean.
+    pub(super) fn test_value(&mut self, test: Test, subject: Operand) -> Native {
+        let (subject, mut arms) = (self.operand(subject), Arms::default());
+        let (yes, no) = (self.builder.create_block(), self.builder.create_block());
+        self.ask(test, subject, yes, no);
+        self.end_with_truths(&mut arms, yes, no);
+        self.join(arms)
+    }
+
+    /// Whether two values that are likely to be strings are equal. Most that differ do so in their
+    /// length or last byte, which takes no call to find out.
+    pub(super) fn texts_are_equal(&mut self, inst: &'a Inst) -> Native {
+        self.with_fallback(inst, true, |this, arms, slow| {
+            let [left, right] = [inst.args[0], inst.args[1]].map(|operand| {
+                let native = this.operand(operand);
+                this.require_tags(native, TagSet::STRING, slow)
+            });
+            let [same, different] = [(); 2].map(|()| this.builder.create_block());
+            let [length, other_length] = [left, right].map(|text| this.count(text));
+            let is_as_long = this.builder.ins().icmp(IntCC::Equal, length, other_length);
+            this.require(is_as_long, different);
+            this.require(length, same);
+            let [last, other_last] = [left, right].map(|text| {
+                let start = this.data(text);
+                let end = this.builder.ins().iadd(start, length);
+                this.builder.ins().load(I8, MemFlagsData::new().with_notrap(), end, -1)
+            });
+            let ends_alike = this.builder.ins().icmp(IntCC::Equal, last, other_last);
+            this.require(ends_alike, different);
+            let words = [this.words(left), this.words(right)];
+            let [is_equal] = this.call_rust(this.links.helpers.atom_equals, words.as_flattened());
+            this.builder.ins().brif(is_equal, same, &[], different, &[]);
+            this.end_with_truths(arms, same, different);
+        })
+    }
+
+    fn end_with_truths(&mut self, arms: &mut Arms, yes: clif::Block, no: clif::Block) {
+        for (block, truth) in [(yes, true), (no, false)] {
+            self.builder.switch_to_block(block);
+            let truth = self.constant(truth.into());
+            self.end_arm(arms, truth);
+        }
+    }
+
     /// Ends the current block by going to `yes` or `no`.
-    pub(super) fn ask(&mut self, test: Test, subject: Native, yes: clif::Block, no: clif::Block) {
+    fn ask(&mut self, test: Test, subject: Native, yes: clif::Block, no: clif::Block) {
         let passes = match test {
             Test::Tags(tags) => self.has_tags(subject, tags),
             Test::Length(exact) => {
