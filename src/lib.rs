@@ -49,7 +49,6 @@ mod ir;
 mod jit;
 mod loader;
 mod stack;
-#[cfg_attr(not(feature = "cli"), allow(unused, reason = "files and checkpoints serve the command"))]
 mod stream;
 mod syntax;
 #[cfg(feature = "cli")]

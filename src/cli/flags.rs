@@ -154,10 +154,10 @@ pub(super) struct OutputFlags {
     /// Print each element of an array result on a line of its own
     #[arg(long)]
     each: bool,
-    /// How results are written
-    #[arg(long, value_name = "FORMAT", default_value = "json")]
+    /// How results are written [default: csv or tsv if -o names such a file, else json]
+    #[arg(long, value_name = "FORMAT")]
     #[arg(value_parser = one_of(OutputFormat::ALL.map(|format| (format.name(), format))))]
-    to: OutputFormat,
+    to: Option<OutputFormat>,
     /// The columns of a table [default: the keys of the first result]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     columns: Option<Vec<String>>,
@@ -173,7 +173,7 @@ impl Flags {
     /// The settings, or why the flags make none.
     pub fn settings(&self) -> Result<Settings, &'static str> {
         let Self { stream, input, output, .. } = self;
-        if output.columns.is_some() && output.to == OutputFormat::Json {
+        if output.columns.is_some() && output.format() == OutputFormat::Json {
             return Err("--columns needs --to csv or --to tsv");
         }
         let other_mode = if stream.slurp { Mode::Slurp } else { Mode::Map };
@@ -188,7 +188,7 @@ impl Flags {
             },
             mode: stream.fold.clone().map_or(other_mode, Mode::Fold),
             printing: Printing {
-                format: output.to,
+                format: output.format(),
                 style: Style { pretty: output.pretty, colour: output.is_coloured() },
                 raw: output.raw,
                 skip_null: output.skip_null,
@@ -255,6 +255,12 @@ impl OutputFlags {
     /// The file, if the output is not standard output.
     pub fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|&path| path != "-")
+    }
+
+    /// With `--raw`, the program itself writes the lines of whatever the file is.
+    fn format(&self) -> OutputFormat {
+        let named = self.file().filter(|_| !self.raw).map(OutputFormat::named_by);
+        self.to.or(named).unwrap_or_default()
     }
 
     fn is_terminal(&self) -> bool {

@@ -88,7 +88,8 @@ impl<'a> RowWriter<'a> {
             return self.write_cells(heap, cells.iter().copied(), out);
         }
         let Some(object) = row.as_object() else {
-            return Err(refusal(heap, "a row must be an object or an array"));
+            let hint = if row.is_null() { "; --skip-null drops a null result" } else { "" };
+            return Err(refusal(heap, &format!("a row must be an object or an array{hint}")));
         };
         let known = self.layout.take().filter(|(shape, _)| row.shape() == Some(*shape));
         if known.is_none() {

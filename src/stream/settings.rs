@@ -1,9 +1,12 @@
 //! What a run reads, does and prints.
 
 use std::num::NonZeroUsize;
+use std::path::Path;
 
 use encoding_rs::Encoding;
 use fusion_runtime::json;
+
+use super::codec::Codec;
 
 /// How input divides into records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +101,16 @@ impl InputFormat {
     pub(crate) fn name(self) -> &'static str {
         ["ndjson", "json", "array", "lines", "csv", "tsv"][self as usize]
     }
+
+    /// The format that a file's extension stands for, also before that of a compression.
+    pub(super) fn named_by(path: &Path) -> Self {
+        let inner = Codec::named_by(path).and_then(|_| path.file_stem()).map_or(path, Path::new);
+        match inner.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("csv") => Self::Csv,
+            Some(extension) if extension.eq_ignore_ascii_case("tsv") => Self::Tsv,
+            _ => Self::Ndjson,
+        }
+    }
 }
 
 impl OutputFormat {
@@ -105,6 +118,15 @@ impl OutputFormat {
 
     pub(crate) fn name(self) -> &'static str {
         ["json", "csv", "tsv"][self as usize]
+    }
+
+    /// The format in which a file of this name would be read back.
+    pub(crate) fn named_by(path: &Path) -> Self {
+        match InputFormat::named_by(path) {
+            InputFormat::Csv => Self::Csv,
+            InputFormat::Tsv => Self::Tsv,
+            _ => Self::Json,
+        }
     }
 }
 

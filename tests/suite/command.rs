@@ -42,6 +42,7 @@ fn debugging_adds_the_reason() {
     debug(&["main.fsn", "[1,\n 2 3]"]).exits(1).says("line 2, column 4: expected `,` or `]`");
     debug(&["main.fsn", "NaN"]).exits(1).says("--lenient");
     debug(&["main.fsn", "data.json"]).exits(1).says("< data.json");
+    debug(&["main.fsn", "{}\n{}"]).exits(1).says("on each value, use --stream");
     debug(&["main.fsn", "[{}]"]).exits(1).says("--stream --from array");
 }
 

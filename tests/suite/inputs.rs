@@ -109,6 +109,18 @@ fn an_array_gives_its_elements() {
 }
 
 #[test]
+fn only_a_first_line_of_plain_text_gets_a_hint_at_the_format() {
+    let hints = |text: &str| {
+        let run = Sandbox::new().stream(&["-e", "(r => r)"], text).exits(1);
+        run.err.matches("use --from lines or --from csv").count()
+    };
+    assert_eq!(hints("192.0.2.1 GET /\n192.0.2.2 GET /\n"), 1);
+    assert_eq!(hints("[warn] disk full\n"), 1);
+    assert_eq!(hints("id,city\n1,Bern\n"), 1);
+    assert_eq!(hints("{\"n\":x}\n{}\nnoise\n"), 0);
+}
+
+#[test]
 fn every_line_is_a_string() {
     read("in", "a \"b\"\r\n\n c", &["--from", "lines"])
         .exits(0)

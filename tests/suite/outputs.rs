@@ -27,6 +27,27 @@ fn columns_are_those_of_the_first_result() {
 }
 
 #[test]
+fn a_null_row_names_the_flag_that_drops_it() {
+    let run = Sandbox::new().stream(&["--to", "csv", "-e", SAME], "null\n{\"a\":1}");
+    run.exits(1).says("--skip-null").prints("a\n1\n");
+}
+
+#[test]
+fn the_name_of_the_output_picks_its_format_unless_a_flag_does() {
+    let written = |name, flags: &[&str], input| {
+        let sandbox = Sandbox::new();
+        sandbox.stream(&[flags, &["-o", name, "-e", SAME]].concat(), input).exits(0);
+        sandbox.stream(&["--from", "lines", "--raw", "-e", SAME, name], "").exits(0).stdout()
+    };
+    let row = "{\"a\":1,\"b\":2}\n";
+    assert_eq!(written("out.csv", &[], row), "a,b\n1,2\n");
+    assert_eq!(written("out.TSV.gz", &["--columns", "b,a"], row), "b\ta\n2\t1\n");
+    assert_eq!(written("out.txt", &[], row), row);
+    assert_eq!(written("out.csv", &["--to", "json"], row), row);
+    assert_eq!(written("out.csv", &["--raw"], "\"1,2\""), "1,2\n");
+}
+
+#[test]
 fn formulas_are_disarmed() {
     let row = json!({"=h": "=1+1", "b": "+1", "c": "-2+3", "d": "@x,y", "e": "-4.5", "f": -1})
         .to_string();

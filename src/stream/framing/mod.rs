@@ -17,7 +17,6 @@ use memchr::{memchr, memrchr};
 pub(super) use header::{Note, Table};
 pub(super) use rows::{Cell, Fault};
 
-use super::codec::Codec;
 use super::input::{BYTE_ORDER_MARK, Lookahead};
 use super::settings::{InputFormat, Reading};
 use rows::RowScanner;
@@ -42,7 +41,7 @@ impl Framing {
             let table = text.decide(|head, all| Table::detect(head, all, delimiter, reading));
             table.map(Framing::Table)
         };
-        match reading.format.unwrap_or_else(|| format_named_by(Path::new(name))) {
+        match reading.format.unwrap_or_else(|| InputFormat::named_by(Path::new(name))) {
             InputFormat::Ndjson if reading.format.is_none() => {
                 Ok(if first_value_spans_lines(text) { Framing::Values } else { Framing::Ndjson })
             }
@@ -84,15 +83,6 @@ impl Framing {
             Framing::Array => Scanner::Array(ArrayScanner::new(options, offset > 0)),
             Framing::Table(table) => Scanner::Rows(RowScanner::new(table.dialect)),
         }
-    }
-}
-
-fn format_named_by(path: &Path) -> InputFormat {
-    let inner = Codec::named_by(path).and_then(|_| path.file_stem()).map_or(path, Path::new);
-    match inner.extension() {
-        Some(extension) if extension.eq_ignore_ascii_case("csv") => InputFormat::Csv,
-        Some(extension) if extension.eq_ignore_ascii_case("tsv") => InputFormat::Tsv,
-        _ => InputFormat::Ndjson,
     }
 }
 

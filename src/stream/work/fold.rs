@@ -4,7 +4,8 @@ use fusion_runtime::json::{self, Demand, Options};
 use fusion_runtime::{Limit, Value};
 
 use super::parcels::{self, Parcel};
-use super::{Shared, Wording, failure_of, print, report};
+use super::wording::Wording;
+use super::{Shared, failure_of, print};
 use crate::engine::{Failure, Worker};
 use crate::stream::batch::Batch;
 use crate::stream::error::StreamError;
@@ -97,7 +98,7 @@ struct Collector<'a, 'i, 'o> {
 
 impl<'a, 'i, 'o> Collector<'a, 'i, 'o> {
     fn new(shared: &'a Shared<'a, 'i>, sink: &'a mut Sink<'o>) -> Self {
-        Self { shared, sink, wording: Wording::new(shared.program), batch: Batch::default() }
+        Self { shared, sink, wording: Wording::new(shared), batch: Batch::default() }
     }
 
     /// Gives `step` each well-formed record of `parcel`, which it must import to keep. If there
@@ -120,15 +121,7 @@ impl<'a, 'i, 'o> Collector<'a, 'i, 'o> {
                 Err(flaw) => Err(failure_of(worker, flaw)),
             };
             if let Err(failure) = &outcome {
-                let complaint =
-                    self.wording.complaint(worker, failure, record.content.as_ref().err());
-                report(
-                    self.shared,
-                    &mut self.batch,
-                    &parcel.block,
-                    record.extent.clone(),
-                    complaint,
-                );
+                self.wording.report(worker, failure, record, &parcel.block, &mut self.batch);
                 if self.shared.settings.fail_fast {
                     break;
                 }

@@ -6,7 +6,8 @@ use std::thread;
 use fusion_runtime::json::Demand;
 use parking_lot::Mutex;
 
-use super::{OnPanic, Shared, Wording, apply, print, report};
+use super::wording::Wording;
+use super::{OnPanic, Shared, apply, print};
 use crate::engine::{Failure, Worker};
 use crate::stream::batch::Batch;
 use crate::stream::block::{Block, Pacer};
@@ -80,7 +81,7 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             worker,
             decoder: Decoder::new(demand, shared.settings.reading.lenient),
             printer: Printer::new(&shared.settings.printing, shared.columns),
-            wording: Wording::new(shared.program),
+            wording: Wording::new(shared),
             batch: Batch::default(),
         }
     }
@@ -108,9 +109,7 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             self.batch.records += 1;
             let outcome = self.map_record(&record, block);
             if let Err(failure) = &outcome {
-                let complaint =
-                    self.wording.complaint(self.worker, failure, record.content.as_ref().err());
-                report(self.shared, &mut self.batch, block, record.extent, complaint);
+                self.wording.report(self.worker, failure, &record, block, &mut self.batch);
             }
             // SAFETY: the result or the failure has been turned into text.
             unsafe { self.worker.reset() };

@@ -4,18 +4,14 @@ mod fold;
 mod map;
 mod once;
 mod parcels;
+mod wording;
 
-use std::collections::HashMap;
-use std::ops::Range;
-
-use fusion_runtime::{Error, Limit, Value};
+use fusion_runtime::{Error, Value};
 
 pub(crate) use once::{Once, Refusal};
 
-use super::batch::{Batch, Complaint, Detail};
-use super::block::Block;
+use super::batch::Detail;
 use super::control::Control;
-use super::framing::Framing;
 use super::printer::{Columns, Printer};
 use super::records::Flaw;
 use super::settings::{Mode, Settings};
@@ -83,71 +79,6 @@ fn print(
 
 fn raised(error: Error) -> Failure {
     Failure::Raised { payload: error.payload, site: 0 }
-}
-
-/// Words failures. Finding a line and column takes a pass over the source, so they are kept.
-struct Wording<'a> {
-    program: &'a Program,
-    places: HashMap<u32, Option<String>>,
-}
-
-impl<'a> Wording<'a> {
-    fn new(program: &'a Program) -> Self {
-        Self { program, places: HashMap::new() }
-    }
-
-    #[cold]
-    fn complaint(
-        &mut self,
-        worker: &mut Worker,
-        failure: &Failure,
-        flaw: Option<&Flaw>,
-    ) -> Complaint {
-        let message = match (failure, flaw) {
-            (Failure::Limit(limit), _) => advice_on(*limit).to_owned(),
-            (_, Some(Flaw::Malformed(cause))) => cause.to_string(),
-            (&Failure::Raised { site, .. }, _) => {
-                let place = || self.program.locate(site).map(|place| format!("raised at {place}"));
-                let known = self.places.entry(site).or_insert_with(place);
-                known.clone().unwrap_or_else(|| worker.error(failure).to_string())
-            }
-        };
-        Complaint { payload: worker.payload_json(failure), message }
-    }
-}
-
-fn advice_on(limit: Limit) -> &'static str {
-    match limit {
-        Limit::TooDeep { .. } => "the recursion is too deep; only tail calls are unlimited",
-        Limit::OutOfMemory { .. } => "this needs more memory than --max-memory allows",
-        Limit::TimedOut { .. } => "this took longer than --timeout allows",
-    }
-}
-
-/// Adds the failure of the record at `extent` to `batch`.
-#[cold]
-fn report(
-    shared: &Shared,
-    batch: &mut Batch,
-    block: &Block,
-    extent: Range<usize>,
-    mut complaint: Complaint,
-) {
-    let opens_input = block.offset + extent.start as u64 <= "\r\n".len() as u64;
-    let is_json = matches!(block.origin.framing, Framing::Ndjson | Framing::Values);
-    if opens_input && is_json && suggests_elements(&block.text()[extent.clone()]) {
-        complaint.message += &format!("; {ARRAY_HINT} --from array");
-    }
-    batch.report(block, extent, &complaint, shared.detail);
-}
-
-const ARRAY_HINT: &str = "the input is an array, and to take each element as a record, use";
-
-/// Whether a program that fails on this text was probably meant for its elements.
-fn suggests_elements(text: &[u8]) -> bool {
-    const LARGE: usize = 1 << 10;
-    let inside = text.trim_ascii_start().strip_prefix(b"[");
-    inside.is_some_and(|inside| inside.len() > LARGE || inside.trim_ascii_start().starts_with(b"{"))
 }
 
 /// Calls its function if it is dropped by a panic, so that no thread waits for the one that died.

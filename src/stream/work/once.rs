@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use fusion_runtime::Value;
 use fusion_runtime::json::{self, Reader};
 
-use super::{ARRAY_HINT, apply, print, suggests_elements};
+use super::wording::{ARRAY_HINT, suggests_elements};
+use super::{apply, print};
 use crate::Program;
 use crate::stream::control::Control;
 use crate::stream::error::StreamError;
@@ -54,6 +55,8 @@ impl Once<'_> {
     }
 }
 
+const STREAM_HINT: &str = "\nhint: to run the program on each value, use --stream";
+
 /// Building all of a smaller input is quicker than working out which parts the program reads.
 const SMALL_INPUT: usize = 64 << 10;
 
@@ -81,7 +84,8 @@ fn evaluate(program: &Program, settings: &Settings, text: &[u8]) -> Result<Vec<u
             let error = worker.error(&failure);
             let explanation = match (&content, suggests_elements(text)) {
                 (Err(Flaw::Malformed(cause)), _) => {
-                    format!("error: the input is not one JSON value: {cause}")
+                    let hint = if has_several_values(text, options) { STREAM_HINT } else { "" };
+                    format!("error: the input is not one JSON value: {cause}{hint}")
                 }
                 (_, true) => format!("{error}\nhint: {ARRAY_HINT} --stream --from array"),
                 (_, false) => error.to_string(),
@@ -91,4 +95,8 @@ fn evaluate(program: &Program, settings: &Settings, text: &[u8]) -> Result<Vec<u
         })
     })?;
     Ok(out)
+}
+
+fn has_several_values(text: &[u8], options: json::Options) -> bool {
+    json::skip(text, 0, options).and_then(|end| json::skip(text, end, options)).is_ok()
 }

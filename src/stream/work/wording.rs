@@ -1,0 +1,94 @@
+//! Failures in a user's terms, with a hint where a flag is what was missing.
+
+use std::collections::HashMap;
+
+use fusion_runtime::Limit;
+
+use super::Shared;
+use crate::Program;
+use crate::engine::{Failure, Worker};
+use crate::stream::batch::{Batch, Complaint, Detail};
+use crate::stream::block::Block;
+use crate::stream::framing::Framing;
+use crate::stream::records::{Flaw, Record};
+
+pub(super) const ARRAY_HINT: &str =
+    "the input is an array, and to take each element as a record, use";
+
+pub(super) struct Wording<'a> {
+    program: &'a Program,
+    detail: Detail,
+    /// Finding a line and column takes a pass over the source, so they are kept.
+    places: HashMap<u32, Option<String>>,
+}
+
+impl<'a> Wording<'a> {
+    pub fn new(shared: &Shared<'a, '_>) -> Self {
+        Self { program: shared.program, detail: shared.detail, places: HashMap::new() }
+    }
+
+    /// Adds the failure of `record` to `batch`.
+    #[cold]
+    pub fn report(
+        &mut self,
+        worker: &mut Worker,
+        failure: &Failure,
+        record: &Record,
+        block: &Block,
+        batch: &mut Batch,
+    ) {
+        let mut complaint = self.complaint(worker, failure, record.content.as_ref().err());
+        if let Some(hint) = format_hint(record, block) {
+            complaint.message += &format!("; {hint}");
+        }
+        batch.report(block, record.extent.clone(), &complaint, self.detail);
+    }
+
+    #[cold]
+    pub fn complaint(
+        &mut self,
+        worker: &mut Worker,
+        failure: &Failure,
+        flaw: Option<&Flaw>,
+    ) -> Complaint {
+        let message = match (failure, flaw) {
+            (Failure::Limit(limit), _) => advice_on(*limit).to_owned(),
+            (_, Some(Flaw::Malformed(cause))) => cause.to_string(),
+            (&Failure::Raised { site, .. }, _) => {
+                let place = || self.program.locate(site).map(|place| format!("raised at {place}"));
+                let known = self.places.entry(site).or_insert_with(place);
+                known.clone().unwrap_or_else(|| worker.error(failure).to_string())
+            }
+        };
+        Complaint { payload: worker.payload_json(failure), message }
+    }
+}
+
+fn advice_on(limit: Limit) -> &'static str {
+    match limit {
+        Limit::TooDeep { .. } => "the recursion is too deep; only tail calls are unlimited",
+        Limit::OutOfMemory { .. } => "this needs more memory than --max-memory allows",
+        Limit::TimedOut { .. } => "this took longer than --timeout allows",
+    }
+}
+
+/// When an input's first record fails, the cause may be that it was read in the wrong format.
+fn format_hint(record: &Record, block: &Block) -> Option<String> {
+    let opens_input = block.offset + record.extent.start as u64 <= "\r\n".len() as u64;
+    if !opens_input || !matches!(block.origin.framing, Framing::Ndjson | Framing::Values) {
+        return None;
+    }
+    let text = &block.text()[record.extent.clone()];
+    if suggests_elements(text) {
+        return Some(format!("{ARRAY_HINT} --from array"));
+    }
+    let is_text = matches!(record.content, Err(Flaw::Malformed(_))) && !text.starts_with(b"{");
+    is_text.then(|| "if the input is not JSON, use --from lines or --from csv".to_owned())
+}
+
+/// Whether a program that fails on this text was probably meant for its elements.
+pub(super) fn suggests_elements(text: &[u8]) -> bool {
+    const LARGE: usize = 1 << 10;
+    let inside = text.trim_ascii_start().strip_prefix(b"[");
+    inside.is_some_and(|inside| inside.len() > LARGE || inside.trim_ascii_start().starts_with(b"{"))
+}
