@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 use clap_complete::Shell;
 
+use super::ending;
 use crate::cli::Cli;
 
 #[derive(clap::Args)]
@@ -21,5 +22,5 @@ pub(crate) fn run(args: Args) -> ExitCode {
     // The generator panics when a write fails, so it writes to memory.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "fusion", &mut script);
-    super::print(script)
+    ending::print(script)
 }

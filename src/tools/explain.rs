@@ -9,12 +9,13 @@ use std::{fs, io};
 use clap::ValueEnum;
 use fusion_runtime::json::{self, Demand};
 
-use super::sources::{cannot, status_after};
-use crate::cli::{FAILED, TROUBLE};
+use super::ending::{self, status_after};
+use super::sources::cannot;
+use crate::cli::{FAILED, RunFlags, TROUBLE};
 use crate::engine::{FunctionActivity, Location};
 use crate::ir::{FunctionId, GlobalId, Module, Origin};
 use crate::syntax::Span;
-use crate::{Engine, ErrorKind, Files, Program};
+use crate::{Engine, ErrorKind, Program};
 
 /// The records are applied over and over, until one of these is reached.
 const WARM_UP_APPLICATIONS: usize = 20_000;
@@ -33,6 +34,8 @@ pub(crate) struct Args {
     /// Show only these stages
     #[arg(long, value_name = "STAGE,…", value_delimiter = ',')]
     only: Vec<Stage>,
+    #[command(flatten)]
+    run: RunFlags,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -54,25 +57,22 @@ pub(super) fn run(args: Args) -> ExitCode {
         Ok(records) => records,
         Err(error) => return ExitCode::from(status_after(&error)),
     };
-    let engine = if records.is_some() { Engine::Auto } else { Engine::Jit };
-    let builder = Program::builder().engine(engine).files(Files::Anywhere).environment(true);
+    let builder = args.run.builder();
+    let builder = if records.is_some() { builder } else { builder.engine(Engine::Jit) };
     let loaded = builder.explaining().compile_file(&args.file);
     let program = match loaded.and_then(|program| program.check_is_function().map(|()| program)) {
         Ok(program) => program,
         Err(error) => {
             eprintln!("{error}");
-            return ExitCode::from(if error.kind() == ErrorKind::Unreadable {
-                TROUBLE
-            } else {
-                FAILED
-            });
+            let is_unreadable = error.kind() == ErrorKind::Unreadable;
+            return ExitCode::from(if is_unreadable { TROUBLE } else { FAILED });
         }
     };
     match records {
         Some(records) => warm_up(&program, &records),
         None => program.prepare_all(),
     }
-    super::print(explanation(&program, |stage| args.only.is_empty() || args.only.contains(&stage)))
+    ending::print(explanation(&program, |stage| args.only.is_empty() || args.only.contains(&stage)))
 }
 
 /// The values in `input`, which is the name of a file or else JSON.

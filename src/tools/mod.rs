@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod completions;
 mod doc;
+mod ending;
 mod explain;
 mod fmt;
 pub(crate) mod profile;
@@ -13,10 +14,7 @@ mod sources;
 mod spelling;
 mod test;
 
-use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
-
-use crate::cli::TROUBLE;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Tool {
@@ -50,16 +48,5 @@ impl Tool {
             Tool::Bench(args) => bench::run(args),
             Tool::Completions(args) => completions::run(args),
         }
-    }
-}
-
-/// Writes the whole of a tool's output. A reader that stops early is no failure.
-fn print(output: impl AsRef<[u8]>) -> ExitCode {
-    match io::stdout().write_all(output.as_ref()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            eprintln!("fusion: cannot write standard output: {error}");
-            ExitCode::from(TROUBLE)
-        }
-        _ => ExitCode::SUCCESS,
     }
 }

@@ -1,10 +1,8 @@
-//! The source files that a tool was pointed at, and how a tool's run over them ends.
+//! The source files that a tool was pointed at.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 use std::{fs, io};
 
-use crate::cli::TROUBLE;
 use crate::syntax::{self, Source};
 
 /// The path that stands for standard input.
@@ -55,23 +53,4 @@ pub(super) fn read(path: &Path) -> io::Result<Source> {
 
 pub(super) fn cannot(verb: &str, path: &Path, cause: io::Error) -> io::Error {
     io::Error::new(cause.kind(), format!("cannot {verb} {}: {cause}", path.display()))
-}
-
-/// The tool's own exit status, unless a file or the output gave trouble.
-pub(super) fn conclude(outcome: io::Result<u8>) -> ExitCode {
-    ExitCode::from(outcome.unwrap_or_else(|error| status_after(&error)))
-}
-
-/// Reports an error, unless it only means that the reader of the output has seen enough.
-pub(super) fn status_after(error: &io::Error) -> u8 {
-    if error.kind() == io::ErrorKind::BrokenPipe {
-        return 0;
-    }
-    eprintln!("fusion: {error}");
-    TROUBLE
-}
-
-/// `1 file`, `2 files`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

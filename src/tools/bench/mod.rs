@@ -13,6 +13,7 @@ use std::process::ExitCode;
 use contestant::{Contestant, Input, Trial};
 use report::Report;
 
+use super::ending;
 use crate::cli::{FAILED, TROUBLE};
 
 const ENGINES: [&str; 3] = ["auto", "jit", "interp"];
@@ -65,7 +66,7 @@ enum Problem {
 
 pub(crate) fn run(args: Args) -> ExitCode {
     match measure(&args) {
-        Ok(report) => super::print(if args.json { report.json() } else { report.table() }),
+        Ok(report) => ending::print(if args.json { report.json() } else { report.table() }),
         Err(problem) => {
             eprintln!("fusion: {}", problem.to_string().trim_end());
             let is_trouble = matches!(problem, Problem::Unreadable { .. } | Problem::Io(_));

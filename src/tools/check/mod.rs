@@ -9,7 +9,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::sources::{self, counted};
+use super::ending::{self, counted};
+use super::sources;
 use crate::cli::FAILED;
 use crate::engine::on_big_stack;
 use crate::loader::directory_of;
@@ -35,7 +36,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> ExitCode {
-    sources::conclude(on_big_stack(|| check_all(&args)))
+    ending::conclude(on_big_stack(|| check_all(&args)))
 }
 
 fn check_all(args: &Args) -> io::Result<u8> {
@@ -49,7 +50,7 @@ fn check_all(args: &Args) -> io::Result<u8> {
         let source = match sources::read(&path) {
             Ok(source) => source,
             Err(error) => {
-                status = sources::status_after(&error);
+                status = ending::status_after(&error);
                 continue;
             }
         };

@@ -18,7 +18,8 @@ const PROVIDED: [(&str, &str, &str); 4] = [
     (
         "load",
         "`string`: the value of the JSON or Fusion file of that name, relative to the file that \
-         asks. It is read once for all records and threads, so it suits lookup tables.",
+         asks. It is read once for all records and threads, so it suits lookup tables. A \
+         CSV table must be turned into JSON first, with `--slurp` and `@indexBy`.",
         r#""rates.json" | @load | (!{"kind": "file_not_found"} => {}, rates => rates) ==> {}"#,
     ),
     (

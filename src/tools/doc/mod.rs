@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use catalog::Entry;
 
+use super::ending;
 use super::spelling::nearest;
 use crate::cli::FAILED;
 
@@ -30,7 +31,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args) -> ExitCode {
     let entries = catalog::entries();
     let Some(name) = &args.name else {
-        return super::print(if args.markdown { markdown(&entries) } else { index(&entries) });
+        return ending::print(if args.markdown { markdown(&entries) } else { index(&entries) });
     };
     let name = name.trim_start_matches('@');
     let found = select(&entries, name);
@@ -42,7 +43,7 @@ pub(crate) fn run(args: Args) -> ExitCode {
         eprintln!("fusion: the library has no `@{name}`; {hint}");
         return ExitCode::from(FAILED);
     }
-    super::print(found.into_iter().map(describe).collect::<Vec<_>>().join("\n"))
+    ending::print(found.into_iter().map(describe).collect::<Vec<_>>().join("\n"))
 }
 
 /// The entry of this name, or else those of this folder or topic.

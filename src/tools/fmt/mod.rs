@@ -10,6 +10,7 @@ use std::process::ExitCode;
 use similar::TextDiff;
 use tempfile::NamedTempFile;
 
+use super::ending;
 use super::sources::{self, STANDARD_INPUT};
 use crate::cli::FAILED;
 use crate::engine::on_big_stack;
@@ -31,9 +32,9 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> ExitCode {
-    sources::conclude(sources::find(&args.paths, ".fsn").map(|files| {
+    ending::conclude(sources::find(&args.paths, ".fsn").map(|files| {
         let outcomes = files.iter().map(|path| format_file(path, args.check));
-        let statuses = outcomes.map(|status| status.unwrap_or_else(|e| sources::status_after(&e)));
+        let statuses = outcomes.map(|status| status.unwrap_or_else(|e| ending::status_after(&e)));
         statuses.max().unwrap_or(0)
     }))
 }

@@ -13,8 +13,8 @@ use fusion_runtime::Value;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
+use super::ending;
 use super::show::{Style, show};
-use super::sources;
 use crate::cli::{FAILED, RunFlags};
 use crate::engine::{Builder, Fault, Session, on_big_stack};
 use crate::syntax::Source;
@@ -40,7 +40,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> ExitCode {
-    sources::conclude(on_big_stack(|| converse(&args)))
+    ending::conclude(on_big_stack(|| converse(&args)))
 }
 
 fn converse(args: &Args) -> io::Result<u8> {

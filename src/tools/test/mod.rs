@@ -8,7 +8,8 @@ use std::process::ExitCode;
 use std::time::Duration;
 use std::{fmt, fs};
 
-use super::sources::{self, counted};
+use super::ending::{self, counted};
+use super::sources;
 use crate::cli::{FAILED, RunFlags};
 use crate::engine::Session;
 use case::Case;
@@ -41,7 +42,7 @@ struct Tally {
 }
 
 pub(crate) fn run(args: Args) -> ExitCode {
-    sources::conclude(run_all(&args))
+    ending::conclude(run_all(&args))
 }
 
 fn run_all(args: &Args) -> io::Result<u8> {

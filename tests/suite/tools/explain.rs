@@ -26,6 +26,16 @@ fn shows_native_code_with_or_without_input() {
 }
 
 #[test]
+fn profiles_with_the_arguments_of_a_run() {
+    let sandbox = sandbox();
+    sandbox.write("scaled.fsn", "(n => n * @ARGS.factor)");
+    let run =
+        sandbox.run(&["explain", "scaled.fsn", "7", "--argjson", "factor=37", "--only", "ir"]);
+    let text = run.exits(0).stdout();
+    assert!(text.contains("multiply(v0, 37)"), "{text}");
+}
+
+#[test]
 fn says_what_is_wrong_with_its_arguments() {
     let sandbox = sandbox();
     sandbox.write("broken.fsn", "(x => ").write("empty.ndjson", "");

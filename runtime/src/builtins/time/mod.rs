@@ -32,7 +32,10 @@ pub const TABLE: &[Builtin] = &[
         pure: true,
         gives: TagSet::STRING,
         doc: "`instant` or `[instant, zone]`: the instant in ISO 8601. `[instant, format]` or \
-              `[instant, format, zone]`: the same in a `strftime` format.",
+              `[instant, format, zone]`: the same in a `strftime` format, such as `%Y` `%m` `%d` \
+              (or `%F`) for the date, `%H` `%M` `%S` (or `%T`) for the time, `%.3f` for \
+              milliseconds, `%b` and `%a` for the names of the month and the day, `%z` or `%:z` \
+              for the offset, and `%s` for seconds since 1970.",
         example: r#"1743561900250 | @time/format ==> "2025-04-02T02:45:00.25Z"
                     [0, "%F %R", "Asia/Tokyo"] | @time/format ==> "1970-01-01 09:00""#,
         run: text::format,
