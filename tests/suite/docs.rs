@@ -2,17 +2,15 @@
 //!
 //! - A block after a line that ends in `` `NAME.EXTENSION`: `` is saved as that file.
 //! - A `fusion` block with `==>` in it holds checks, written as in `tests/language`.
-//! - A `console` block holds `$ commands`, each followed by what it prints. A `jq` command must
-//!   print the same as the command after it, and runs only where jq is installed.
+//! - A `console` block is a [`transcript`].
 
+use std::fs;
 use std::path::Path;
-use std::process::Command;
-use std::{env, fs};
 
 use fusion::Program;
 
-use crate::language;
 use crate::support::Sandbox;
+use crate::{language, transcript};
 
 #[test]
 fn language() {
@@ -54,7 +52,7 @@ fn run_page(page: &str) {
             failures.extend(blocks.iter().flat_map(|block| block.run(1, &Program::builder)));
         } else if language == "console" {
             examples += 1;
-            failures.extend(run_session(&sandbox, body));
+            failures.extend(transcript::run(&sandbox, body));
         }
     }
     assert!(examples > 0, "{page} has no examples");
@@ -65,35 +63,4 @@ fn file_name(prose: &str) -> Option<&str> {
     let (_, name) = prose.trim_end().strip_suffix("`:")?.rsplit_once('`')?;
     let extension = Path::new(name).extension()?.to_str()?;
     ["fsn", "json", "ndjson", "csv"].contains(&extension).then_some(name)
-}
-
-fn run_session(sandbox: &Sandbox, session: &str) -> Vec<String> {
-    let session = format!("\n{session}");
-    let steps =
-        session.split("\n$ ").skip(1).map(|step| step.split_once('\n').unwrap_or((step, "")));
-    let steps: Vec<_> = steps.collect();
-    let mut failures = Vec::new();
-    for (index, &(command, mut expected)) in steps.iter().enumerate() {
-        if command.starts_with("jq ") {
-            if Command::new("jq").arg("--version").output().is_err() {
-                continue;
-            }
-            expected = steps[index + 1].1;
-        }
-        let actual = shell(sandbox, command);
-        if actual.trim_end() != expected.trim_end() {
-            failures.push(format!("$ {command}\n--- expected\n{expected}\n--- actual\n{actual}"));
-        }
-    }
-    failures
-}
-
-/// Standard output and standard error together, with the binary under test first on the path.
-fn shell(sandbox: &Sandbox, command: &str) -> String {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_fusion")).parent().unwrap();
-    let path = format!("{}:{}", binaries.display(), env::var("PATH").unwrap_or_default());
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(sandbox.path(""));
-    let output = shell.env("PATH", path).env_remove("FUSION_DEBUG").output().unwrap();
-    String::from_utf8(output.stdout).unwrap()
 }

@@ -15,3 +15,4 @@ mod outputs;
 mod streams;
 mod support;
 mod tools;
+mod transcript;
