@@ -158,3 +158,11 @@ pub(crate) fn footprint(string: Value) -> Range<usize> {
     let margin = |end| room(string, end).map_or(neighbour, |room| EDGE + room);
     string.address() - margin(End::Front)..string.address() + string.count() + margin(End::Back)
 }
+
+/// Two lower-case digits for each byte.
+pub fn hexadecimal(bytes: &[u8]) -> String {
+    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
+    let mut text = String::with_capacity(2 * bytes.len());
+    bytes.iter().for_each(|byte| text.extend([digit(byte >> 4), digit(byte & 15)]));
+    text
+}

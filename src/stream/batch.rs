@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use fusion_runtime::json;
+use fusion_runtime::string::hexadecimal;
 
 use super::block::{Block, KEPT, Origin, Position};
 use super::error::StreamError;
-use super::{framing, hexadecimal};
+use super::framing;
 
 /// The characters of a record that a brief report shows.
 const EXCERPT: usize = 200;

@@ -31,7 +31,6 @@ mod system;
 mod tests;
 mod work;
 
-use std::fmt::Write as _;
 use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 
@@ -178,11 +177,4 @@ impl Stream {
         };
         job.run()
     }
-}
-
-fn hexadecimal(bytes: &[u8]) -> String {
-    bytes.iter().fold(String::new(), |mut text, byte| {
-        let _ = write!(text, "{byte:02x}");
-        text
-    })
 }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant, SystemTime};
 use fastrand::Rng;
 use serde_json::json;
 
-use crate::support::{Outcome, Sandbox, gzip, lines};
+use crate::support::{Outcome, Sandbox, gzip, lines, scale};
 
 const RESUMABLE: [&str; 4] = ["--checkpoint", "state", "--checkpoint-every", "0.002"];
 
@@ -37,7 +37,6 @@ fn with_inputs() -> Sandbox {
 /// `FUSION_TEST_SCALE` multiplies the 20 kills.
 #[test]
 fn a_killed_job_gives_the_bytes_of_an_unbroken_one() {
-    let scale: usize = std::env::var("FUSION_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let all = ["plain", "packed.gz", "table.csv", "wide", "spread"];
     let map = r#"(r => {"n": r.n, "text": r.text, "again": r.text})"#;
     let fold = r#"([s, r] => "k\(r.text | @length)" | (k => s[k = [r.n, (s[k][1] ?? 0) + 0.1]]))"#;
@@ -58,7 +57,7 @@ fn a_killed_job_gives_the_bytes_of_an_unbroken_one() {
         let (duration, expected) = (started.elapsed(), take_outputs());
 
         let mut kills = 0;
-        while kills < 4 * scale {
+        while kills < 4 * scale() {
             for _ in 0..rng.usize(1..4) {
                 let mut child = sandbox.command(&resumable).spawn().unwrap();
                 sleep(duration.mul_f64(rng.f64() * 0.7));

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use fusion::Program;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, project};
 use crate::{language, transcript};
 
 #[test]
@@ -38,7 +38,7 @@ fn tools() {
 }
 
 fn run_page(page: &str) {
-    let text = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
+    let text = fs::read_to_string(project(page)).unwrap();
     let pieces: Vec<_> = text.split("\n```").collect();
     let sandbox = Sandbox::new();
     let (mut failures, mut examples) = (Vec::new(), 0);

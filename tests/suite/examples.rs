@@ -1,22 +1,20 @@
 //! The programs under `examples/`, run with the very commands that the two READMEs give.
 
 use std::fs;
-use std::path::Path;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, project};
 use crate::transcript;
 
 #[test]
 fn the_readme_shows_the_example_and_what_it_prints() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let readme = fs::read_to_string(root.join("README.md")).unwrap();
+    let readme = fs::read_to_string(project("README.md")).unwrap();
     let block = |language| {
         readme.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap()
     };
 
     let (_, arguments) = block("sh").split_once(" -- ").unwrap();
     let in_place = |word: &str| {
-        if word.starts_with('-') { word.to_owned() } else { root.join(word).display().to_string() }
+        if word.starts_with('-') { word.to_owned() } else { project(word).display().to_string() }
     };
     let arguments: Vec<_> = arguments.split_whitespace().map(in_place).collect();
     let arguments: Vec<_> = arguments.iter().map(String::as_str).collect();
@@ -41,7 +39,7 @@ fn hourly_events() {
 
 /// Runs the commands under the heading `folder` in a copy of that folder.
 fn run_job(folder: &str) {
-    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
+    let examples = project("examples");
     let sandbox = Sandbox::new();
     for entry in fs::read_dir(examples.join(folder)).unwrap().map(Result::unwrap) {
         fs::copy(entry.path(), sandbox.path("").join(entry.file_name())).unwrap();

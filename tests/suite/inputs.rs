@@ -169,9 +169,9 @@ fn titles_are_skipped_with_a_note() {
         .exits(0)
         .prints("{\"a\":\"1\",\"b\":\"2\"}\n");
     // One column has no titles, whatever its cells hold.
-    let names = read("in.csv", "name\nAda\nLovelace, A\nBo\n\"\"", &[]).exits(1);
+    let names = read("in.csv", "name\nBern\nParis, TX\nUlm\n\"\"", &[]).exits(1);
     assert_eq!(
-        failed_lines(&names.prints("{\"name\":\"Ada\"}\n{\"name\":\"Bo\"}\n{\"name\":\"\"}\n")),
+        failed_lines(&names.prints("{\"name\":\"Bern\"}\n{\"name\":\"Ulm\"}\n{\"name\":\"\"}\n")),
         [3]
     );
 }

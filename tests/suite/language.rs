@@ -1,12 +1,11 @@
 //! Runs the cases under `tests/language`, whose README describes them, in every engine.
 
-use std::path::Path;
 use std::{env, fs};
 
 use fusion::{Builder, Engine, Error, Files, Program};
 use serde_json::Value;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, project};
 
 const MAIN: &str = "main.fsn";
 
@@ -59,7 +58,7 @@ fn run_everything(engine: Engine) {
 }
 
 fn run_folder(folder: &str, rounds: usize, builder: &dyn Fn() -> Builder) {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/language").join(folder);
+    let folder = project("tests/language").join(folder);
     let wanted = env::var("FUSION_TEST_CASES").unwrap_or_default();
     let mut failures = Vec::new();
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {

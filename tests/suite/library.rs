@@ -2,12 +2,11 @@
 
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
 
 use fastrand::Rng;
 use serde_json::Value;
 
-use crate::support::{ENGINES, Sandbox};
+use crate::support::{ENGINES, Sandbox, project, scale};
 
 const MANUAL: &str = include_str!("../../docs/library.md");
 /// Turns an error into a value, so that every case prints one line.
@@ -51,7 +50,7 @@ fn the_examples_of_the_manual_hold() {
 
 #[test]
 fn the_edge_cases_hold() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/library");
+    let folder = project("tests/library");
     let files =
         fs::read_dir(folder).unwrap().map(|file| fs::read_to_string(file.unwrap().path()).unwrap());
     run_cases(&files.collect::<String>());
@@ -136,9 +135,8 @@ fn any_argument_gives_a_value_or_an_error_that_names_the_function() {
     let count: usize = count.trim().parse().unwrap();
 
     let (mut rng, mut input) = (Rng::with_seed(1), String::new());
-    let scale = std::env::var("FUSION_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     for name in &names {
-        for number in 0..count + 600 * scale {
+        for number in 0..count + 600 * scale() {
             let (form, i) =
                 if number < count { (0, number) } else { (rng.u8(1..4), rng.usize(..count)) };
             _ = writeln!(

@@ -2,9 +2,9 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{fs, thread};
+use std::{env, fs, thread};
 
 use tempfile::TempDir;
 
@@ -78,6 +78,16 @@ impl Sandbox {
     pub fn stream(&self, args: &[&str], stdin: impl AsRef<[u8]>) -> Outcome {
         self.feed(&[&["--stream"], args].concat(), stdin)
     }
+}
+
+/// A file or folder of the project.
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// `FUSION_TEST_SCALE`, which multiplies the number of random cases.
+pub fn scale() -> usize {
+    env::var("FUSION_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
 }
 
 /// A line for each item.

@@ -14,6 +14,7 @@ use url::Url;
 use super::argument::read;
 use super::budget::Gathered;
 use super::{Builtin, refusal};
+use crate::string::hexadecimal;
 use crate::{Heap, Outcome, TagSet, Value};
 
 pub const TABLE: &[Builtin] = &[
@@ -171,8 +172,5 @@ fn hmac_sha256(heap: &mut Heap, argument: Value) -> Outcome {
 }
 
 fn hex(heap: &mut Heap, bytes: &[u8]) -> Value {
-    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-    let mut text = String::with_capacity(2 * bytes.len());
-    bytes.iter().for_each(|byte| text.extend([digit(byte >> 4), digit(byte & 15)]));
-    heap.string(&text)
+    heap.string(&hexadecimal(bytes))
 }

@@ -7,12 +7,12 @@
 //! \n the SHA-256 of all that, in hexadecimal \n
 //! ```
 
+use fusion_runtime::string::hexadecimal;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::identity::Identity;
 use crate::stream::block::Position;
-use crate::stream::hexadecimal;
 use crate::stream::output::Mark;
 
 const MAGIC: &str = "fusion-checkpoint ";

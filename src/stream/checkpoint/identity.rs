@@ -5,11 +5,11 @@ use std::fs::{self, Metadata};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use fusion_runtime::string::hexadecimal;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::stream::hexadecimal;
 use crate::stream::settings::{Mode, OutputFormat, Settings};
 use crate::{Program, syntax};
 

@@ -2,7 +2,7 @@ use insta::assert_snapshot;
 use serde_json::{Value, json};
 
 use crate::generator::{Case, Dice};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, project};
 
 /// What `fusion check main.fsn` prints for these files.
 #[track_caller]
@@ -146,8 +146,7 @@ fn an_unreadable_file_does_not_stop_the_check() {
 
 #[test]
 fn the_examples_have_no_findings() {
-    let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
-    Sandbox::new().run(&["check", examples]).prints("").exits(0);
+    Sandbox::new().run(&["check", project("examples").to_str().unwrap()]).prints("").exits(0);
 }
 
 #[test]

@@ -1,10 +1,8 @@
-use std::path::Path;
-
 use fusion::{Engine, Files, Program};
 use insta::assert_snapshot;
 
 use crate::generator::{Case, Dice};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, project};
 
 #[track_caller]
 fn formatted(source: &str) -> String {
@@ -90,10 +88,9 @@ fn links_and_modes_survive() {
 
 #[test]
 fn the_project_is_formatted() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     for folder in ["stdlib", "examples"] {
         Sandbox::new()
-            .run(&["fmt", "--check", root.join(folder).to_str().unwrap()])
+            .run(&["fmt", "--check", project(folder).to_str().unwrap()])
             .prints("")
             .exits(0);
     }
