@@ -161,6 +161,8 @@ impl Decoder {
         }
     }
 
+    /// # Safety
+    /// As for [`Decoder::next`].
     unsafe fn next_listed(&mut self, heap: &mut Heap, block: &Block) -> Option<Record> {
         let extent = block.extents.get(self.position)?.clone();
         self.position += 1;
@@ -170,6 +172,8 @@ impl Decoder {
         Some(Record { content, extent })
     }
 
+    /// # Safety
+    /// As for [`Decoder::next`].
     unsafe fn next_line(&mut self, heap: &mut Heap, text: &[u8]) -> Option<Record> {
         let start = past_mark(text, self.position);
         text.get(start)?;
@@ -185,6 +189,8 @@ impl Decoder {
         Some(Record { content, extent })
     }
 
+    /// # Safety
+    /// As for [`Decoder::next`].
     unsafe fn next_row(&mut self, heap: &mut Heap, text: &[u8], table: &Table) -> Option<Record> {
         let row = loop {
             let start = past_mark(text, self.position);
@@ -223,6 +229,8 @@ impl Decoder {
         Err(Flaw::Malformed(message.into()))
     }
 
+    /// # Safety
+    /// The value borrows from `text`. The row must be UTF-8 if `is_valid` says so.
     unsafe fn row_object(
         &mut self,
         heap: &mut Heap,

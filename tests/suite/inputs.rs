@@ -157,6 +157,13 @@ fn tables_read_the_same_however_they_were_saved() {
 }
 
 #[test]
+fn a_declared_delimiter_cannot_cut_a_character_in_two() {
+    // The second byte of `é` is 0xA9.
+    let outcome = read("in.csv", b"sep=\xA9\na\xA9b\n\xC3\xA9x\n", &["--lenient"]).exits(0);
+    outcome.prints("{\"sep=\u{FFFD}\":\"a\u{FFFD}b\"}\n{\"sep=\u{FFFD}\":\"éx\"}\n");
+}
+
+#[test]
 fn titles_are_skipped_with_a_note() {
     for title in ["Export\n", "Export,,\n,,\n", "Export, March\n\n", "Export\nof March\n\n"] {
         let outcome = read("in.csv", format!("{title}a,b,c\n1,2,3\n"), &[]).exits(0);

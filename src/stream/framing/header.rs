@@ -174,7 +174,8 @@ impl Top<'_> {
         let first = &self.text[..second];
         Some(match first.strip_prefix(b"\"").unwrap_or(first) {
             [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter, rest @ ..]
-                if !b"\"\r\n".contains(delimiter)
+                if delimiter.is_ascii()
+                    && !b"\"\r\n".contains(delimiter)
                     && rest.iter().all(|byte| byte == delimiter || b"\"\r\n".contains(byte)) =>
             {
                 (Some(*delimiter), second)

@@ -12,6 +12,7 @@ use super::find;
 
 #[derive(Clone, Copy)]
 pub(in crate::stream) struct Dialect {
+    /// ASCII, so that the cells of valid text are valid text.
     pub delimiter: u8,
     /// A line feed, or in files from old Macs a carriage return.
     pub newline: u8,
@@ -43,6 +44,7 @@ pub(in crate::stream) enum Fault {
 
 impl Dialect {
     pub fn new(delimiter: u8, newline: u8) -> Self {
+        assert!(delimiter.is_ascii() && newline.is_ascii());
         Self { delimiter, newline, is_spaced: false }
     }
 
