@@ -57,3 +57,5 @@ mod tools;
 pub use engine::{Builder, Engine, Error, ErrorKind, Program, Stats};
 pub use loader::Files;
 pub use stream::{InputFormat, OutputFormat, Stream, StreamError, Summary};
+#[cfg(all(fuzzing, feature = "cli"))]
+pub use tools::fmt::fuzzing::{formatted, syntax_tree};

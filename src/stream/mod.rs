@@ -17,6 +17,8 @@ mod codec;
 mod control;
 mod error;
 mod framing;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod input;
 mod job;
 mod order;

@@ -6,7 +6,7 @@ mod completions;
 mod doc;
 mod ending;
 mod explain;
-mod fmt;
+pub(crate) mod fmt;
 pub(crate) mod profile;
 mod repl;
 mod show;

@@ -11,6 +11,8 @@ mod generator;
 mod inputs;
 mod language;
 mod library;
+#[cfg(target_os = "linux")]
+mod native_code;
 mod outputs;
 mod streams;
 mod support;

@@ -1,5 +1,7 @@
 //! `fusion fmt`: lays out source files in the one standard style.
 
+#[cfg(fuzzing)]
+pub(crate) mod fuzzing;
 mod layout;
 mod outline;
 

@@ -2,19 +2,16 @@
 
 mod examples;
 mod generate;
+mod oracle;
 mod properties;
 
 use super::scanner::Backend;
 use super::*;
+use crate::View;
+use oracle::text_of;
 
 const LINES: Options = Options { lenient: false, lines: true };
 const LENIENT: Options = Options { lenient: true, lines: false };
-
-fn text_of(heap: &Heap, value: Value) -> String {
-    let mut out = Vec::new();
-    write(heap, value, &mut out).unwrap();
-    String::from_utf8(out).unwrap()
-}
 
 /// A reader with a heap of its own.
 struct Rig {

@@ -4,8 +4,8 @@ use serde::de::IgnoredAny;
 use serde_json::Value as Json;
 
 use super::generate::Generator;
+use super::oracle::{is_same, observe};
 use super::*;
-use crate::View;
 use crate::json::scanner::{Scanner, WIDTH, with_scanner};
 use crate::json::write::tidy;
 
@@ -40,32 +40,6 @@ fn scanners_agree_with_a_search_byte_by_byte() {
             ));
             assert_eq!(found, expected, "{backend:?} on {window:?}");
         }
-    }
-}
-
-/// Whether `value` is what `serde_json` read, which rounds large integers and `-0` to floats.
-fn is_same(value: Value, json: &Json) -> bool {
-    match (value.view(), json) {
-        (View::Null, Json::Null) => true,
-        (View::Boolean(ours), Json::Bool(theirs)) => ours == *theirs,
-        (View::Int(ours), Json::Number(theirs)) => {
-            theirs.as_i64() == Some(ours) || (ours == 0 && theirs.as_f64() == Some(0.0))
-        }
-        (View::BigInt, Json::Number(theirs)) => {
-            value.to_big_integer().unwrap().to_string().parse().ok() == theirs.as_f64()
-        }
-        (View::Float(ours), Json::Number(theirs)) => {
-            theirs.is_f64() && theirs.as_f64().map(f64::to_bits) == Some(ours.to_bits())
-        }
-        (View::String(ours), Json::String(theirs)) => ours == theirs,
-        (View::Array(ours), Json::Array(theirs)) => {
-            ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(&it, to)| is_same(it, to))
-        }
-        (View::Object(ours), Json::Object(theirs)) => {
-            ours.members().map(|(key, _)| key).eq(theirs.keys())
-                && ours.members().all(|(key, member)| is_same(member, &theirs[key]))
-        }
-        _ => false,
     }
 }
 
@@ -171,35 +145,6 @@ fn a_document_cut_anywhere_has_ended_early() {
             let error = skip(&document.as_bytes()[..cut], 0, Options::default()).unwrap_err();
             assert!(error.ended_early(), "{error} at {cut} in {document}");
         }
-    }
-}
-
-/// All that `demand` lets a program see of `value`.
-fn observe(heap: &Heap, value: Value, demand: &Demand) -> String {
-    let parts = match demand {
-        Demand::Nothing => return "_".into(),
-        Demand::Verbatim => return text_of(heap, value),
-        Demand::Everything => return format!("{value:?} {}", text_of(heap, value)),
-        Demand::Parts(parts) => parts,
-    };
-    match value.view() {
-        View::Array(elements) => {
-            let seen = elements.iter().map(|&element| observe(heap, element, &parts.elements));
-            format!("{:?}", seen.collect::<Vec<_>>())
-        }
-        View::Object(object) => {
-            let visible = object.members().filter_map(|(key, member)| {
-                let named = parts.members.iter().find(|(name, _)| name == key).map(|it| &it.1);
-                let other = Some(&parts.others).filter(|&others| *others != Demand::Nothing);
-                Some(format!("{key}: {}", observe(heap, member, named.or(other)?)))
-            });
-            let mut seen: Vec<_> = visible.collect();
-            if parts.others == Demand::Nothing {
-                seen.sort();
-            }
-            format!("{{{}}}", seen.join(", "))
-        }
-        _ => observe(heap, value, &Demand::Everything),
     }
 }
 
