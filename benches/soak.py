@@ -19,8 +19,9 @@ BLOCK_RECORDS = 10_000
 BAD_EVERY = 100
 # Stands in keys and values for the number of the block.
 STAMP = "########"
-# The peak may grow by this factor after the first tenth of the input.
-ALLOWED_GROWTH = 1.25
+# What the peak may gain after the first tenth: room for the table of shapes to fill up, and less
+# than a byte for each record of a full run.
+ALLOWED_MEGABYTES = 16
 
 
 def main() -> None:
@@ -50,7 +51,7 @@ def main() -> None:
         sys.exit(f"the exit status is {fusion.returncode}, not 1")
     if results + rejects != records or rejects != records // BAD_EVERY:
         sys.exit("the counts do not add up")
-    if peaks[-1] > peaks[0] * ALLOWED_GROWTH:
+    if peaks[-1] > peaks[0] + ALLOWED_MEGABYTES:
         sys.exit("memory has grown")
 
 
