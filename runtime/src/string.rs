@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::ptr;
 
 use crate::array::End;
-use crate::value::layout::{GROWABLE, MAX_LENGTH, PLAIN};
+use crate::value::layout::{ASCII, GROWABLE, MAX_LENGTH, PLAIN};
 use crate::{Heap, Tag, Value};
 
 const FRONT_EDGE: u8 = 0xFE;
@@ -57,11 +57,25 @@ pub fn concat(heap: &mut Heap, left: Value, right: Value) -> Value {
     let joined = if front.len() + back.len() < SHORTEST_GROWABLE {
         heap.string_of(&[front, back])
     } else if front.len() >= back.len() || room(left, End::Back) >= Some(back.len()) {
-        extend(heap, left, End::Back, back)
+        extend(heap, left, End::Back, back).with_flags(stays_ascii(left, back), 0)
     } else {
-        extend(heap, right, End::Front, front)
+        extend(heap, right, End::Front, front).with_flags(stays_ascii(right, front), 0)
     };
     joined.with_flags(left.meta() & right.meta() & PLAIN, 0)
+}
+
+/// The number of characters. For ASCII that was built by concatenation it takes constant time, so
+/// that a loop can grow a string until it is long enough.
+#[inline]
+pub fn length(string: Value) -> usize {
+    if string.has_flag(ASCII) { string.count() } else { text(string).chars().count() }
+}
+
+/// The flag for `string` with `added`. A string that has grown before is not scanned again.
+fn stays_ascii(string: Value, added: &str) -> u64 {
+    let was_ascii =
+        string.has_flag(ASCII) || (!string.has_flag(GROWABLE) && text(string).is_ascii());
+    if was_ascii && added.is_ascii() { ASCII } else { 0 }
 }
 
 #[inline]

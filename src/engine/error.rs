@@ -123,6 +123,9 @@ fn explain(payload_json: &str, location: Option<&Location>) -> (String, Option<S
             .and_then(|at| crate::stack::on_big_stack(|| syntax::parse(&at.source.text).err()))
             .filter(|error| Some(&*error.message) == text("message"))
             .and_then(|error| error.hint),
+        _ if payload == "add: expected a pair of numbers" => {
+            Some(r#"strings are joined by "\(a)\(b)", and arrays by [...a, ...b]"#.to_owned())
+        }
         _ => None,
     };
     let is_at_its_file = location.is_some_and(|at| Some(&*at.source.name) == text("path"));

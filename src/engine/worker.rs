@@ -8,7 +8,7 @@ use fusion_runtime::{Heap, Limit, Value};
 use super::machine::Machine;
 use super::{Activity, Error, ErrorKind, Shared};
 use crate::interp::Host;
-use crate::ir::{FunctionId, GlobalId, Site};
+use crate::ir::{Definition, FunctionId, GlobalId, Site};
 use crate::stack::{BIG_STACK, Extent, Stack};
 
 /// However low the memory limit, there is stack for the deepest input.
@@ -132,6 +132,12 @@ impl Worker {
     }
 
     pub(super) fn evaluate(&mut self, file: GlobalId) -> Result<Value, Failure> {
+        // The caller reports this itself, so it is not reported as a failed reference.
+        if let Definition::Broken(error) =
+            self.machine.with_module(|module| module.definition(file))
+        {
+            return Err(Failure::of(error));
+        }
         let value = self.run(|machine| machine.global(file))?;
         // A value that has met a data cycle is still in this heap.
         self.keep(value)

@@ -25,8 +25,10 @@ pub struct Routine {
     starts: Vec<u32>,
     liveness: Liveness,
     /// The variables needed at each place where native code may hand over.
-    handovers: RefCell<HashMap<(BlockId, usize), Rc<[Var]>>>,
+    handovers: RefCell<HashMap<(BlockId, usize), Vars>>,
 }
+
+pub type Vars = Rc<[Var]>;
 
 pub(super) enum Instruction {
     Compute { op: Op, site: Site, operands: Box<[Place]>, result: Destination },
@@ -94,7 +96,7 @@ impl Routine {
 
     /// The variables that are needed to go on from an instruction. At the very start these are
     /// all the parameters, so that handing over there is the same as a call.
-    pub fn live_at(&self, block: BlockId, position: usize) -> Rc<[Var]> {
+    pub fn live_at(&self, block: BlockId, position: usize) -> Vars {
         let mut handovers = self.handovers.borrow_mut();
         Rc::clone(handovers.entry((block, position)).or_insert_with(|| match (block, position) {
             (BlockId::ENTRY, 0) => self.function.params().into(),

@@ -11,6 +11,7 @@ mod generator;
 mod inputs;
 mod language;
 mod library;
+mod memory;
 #[cfg(target_os = "linux")]
 mod native_code;
 mod outputs;

@@ -104,7 +104,7 @@ pub const TABLE: &[Builtin] = &[
 fn length(_: &mut Heap, argument: Value) -> Outcome {
     match argument.view() {
         View::Array(elements) => Ok(elements.len().into()),
-        View::String(text) => Ok(text.chars().count().into()),
+        View::String(_) => Ok(string::length(argument).into()),
         View::Object(object) => Ok(object.len().into()),
         _ => Err("length: expected a string, array, or object".into()),
     }

@@ -140,6 +140,9 @@ impl Heap {
         self.collector.poison(self.cursor..region.end);
         let work = survived + outside.len() * VALUE_SIZE;
         self.threshold = self.collector.next_threshold(region.len(), work, self.room());
+        // That suits this region. A new one, which starts empty, might never reach it.
+        self.scarce_from = self.cursor + self.room() / 2 / VALUE_SIZE * VALUE_SIZE;
+        self.window_end = self.window_end.min(self.scarce_from);
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Heap {
     window_end: usize,
     /// A region of more bytes than this is due for collection.
     threshold: usize,
+    /// Past this address memory is scarce, and the threshold goes back to its lowest.
+    scarce_from: usize,
     /// The lowest stack address that recursion may reach.
     stack_limit: usize,
     stack_size: usize,
@@ -71,6 +73,7 @@ impl Heap {
             cursor: reservation.base(),
             window_end: reservation.base(),
             threshold: collector.first_threshold(reservation.size()),
+            scarce_from: usize::MAX,
             stack_limit: 0,
             stack_size: 0,
             deadline: None,
@@ -104,6 +107,9 @@ impl Heap {
     fn widen_window(&mut self, bytes: usize) {
         self.ensure_room(bytes);
         self.window_end = self.reservation.commit_through(self.cursor + bytes);
+        if self.window_end > self.scarce_from {
+            self.threshold = self.collector.first_threshold(self.room());
+        }
     }
 
     /// Stops the record unless `bytes` more would fit. Built-ins call it before they take memory
@@ -225,6 +231,7 @@ impl Heap {
     fn forget_history(&mut self) {
         self.collector.reset(self.reservation.base()..self.cursor);
         self.threshold = self.collector.first_threshold(self.reservation.size());
+        self.scarce_from = usize::MAX;
         if self.reservation.is_oversized() {
             self.window_end = self.reservation.shrink();
         }

@@ -55,12 +55,13 @@ impl Reservation {
     /// Moves the end of the window to `address` or beyond, and returns it.
     pub fn commit_through(&mut self, address: usize) -> usize {
         let was_small = self.committed - self.base <= HUGE_PAGE;
-        self.committed = (address + STEP).next_multiple_of(VALUE_SIZE).min(self.end);
+        let window_end = (address + STEP).next_multiple_of(VALUE_SIZE).min(self.end);
+        self.committed = self.committed.max(window_end);
         // Page faults dominate a growing heap, but a small one should not cost a huge page.
         if was_small && self.committed - self.base > HUGE_PAGE {
             advise(self.base + HUGE_PAGE..self.end, Advice::HugePages);
         }
-        self.committed
+        window_end
     }
 
     #[inline]

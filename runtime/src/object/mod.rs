@@ -5,7 +5,7 @@ mod cache;
 mod dict;
 mod shape;
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hasher};
 use std::sync::LazyLock;
 
 use foldhash::fast::RandomState;
@@ -34,9 +34,7 @@ fn hash_key(key: &str) -> u64 {
 }
 
 fn hash_keys(keys: &[&str]) -> u64 {
-    let mut hasher = HASHER.build_hasher();
-    keys.hash(&mut hasher);
-    hasher.finish()
+    HASHER.hash_one(keys)
 }
 
 /// A value that is an object.

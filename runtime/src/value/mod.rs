@@ -47,6 +47,8 @@ pub mod layout {
     pub const PLAIN: u64 = 1 << 9;
     /// A negative big integer.
     pub const NEGATIVE: u64 = 1 << 10;
+    /// A string known to have as many characters as bytes.
+    pub const ASCII: u64 = 1 << 11;
     /// The most bytes in a string, or elements in an array.
     pub const MAX_LENGTH: usize = u32::MAX as usize;
 }

@@ -53,11 +53,19 @@ struct Scope<'a> {
 impl<'a> Lowering<'a> {
     /// Ends the current block by sending the outcome of `expr` to `exits`.
     fn lower(&mut self, expr: &'a Expr, exits: Exits) {
-        if let ExprKind::Binary { operator: BinaryOperator::Pipe, left, right, .. } = &expr.kind {
-            return self.pipe(left, right, exits);
+        match &expr.kind {
+            // These two can end in a tail call.
+            ExprKind::Binary { operator: BinaryOperator::Pipe, left, right, .. } => {
+                self.pipe(left, right, exits);
+            }
+            ExprKind::Binary { operator: BinaryOperator::Default, left, right, .. } => {
+                self.default([left, right], exits);
+            }
+            _ => {
+                let value = self.value(expr, exits.error);
+                self.builder.send(value, exits.value);
+            }
         }
-        let value = self.value(expr, exits.error);
-        self.builder.send(value, exits.value);
     }
 
     /// Goes on where `expr` has given a value.

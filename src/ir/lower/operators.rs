@@ -3,7 +3,7 @@
 use fusion_runtime::{TagSet, Value};
 
 use super::apply::Applied;
-use super::{Lowering, Then};
+use super::{Exits, Lowering, Then};
 use crate::ir::{Division, Op, Operand, Prim, Test};
 use crate::syntax::ast::{BinaryOperator, Expr, Span, UnaryOperator};
 
@@ -42,7 +42,7 @@ impl<'a> Lowering<'a> {
             MapPipe => return self.library_pipe("map", at, sides, on_error),
             FilterPipe => return self.library_pipe("filter", at, sides, on_error),
             ReducePipe => return self.library_pipe("reduce", at, sides, on_error),
-            Default => return self.default(sides, on_error),
+            Default => return self.joined(on_error, |this, exits| this.default(sides, exits)),
             And | Or => return self.short_circuit(operator == Or, at, sides, on_error),
             Multiply => Prim::Multiply,
             Divide => Prim::Divide(Division::Exact),
@@ -81,21 +81,19 @@ impl<'a> Lowering<'a> {
         self.joined(on_error, |this, exits| this.apply(applied, argument, exits))
     }
 
-    fn default(&mut self, [left, right]: [&'a Expr; 2], on_error: Then) -> Operand {
-        self.joined(on_error, |this, exits| {
-            let (failed, fallback) = (this.builder.join(), this.builder.block());
-            let value = this.value(left, Then::Jump(failed));
-            this.builder.when(Test::Tags(TagSet::NULL), value, |builder| builder.jump(fallback));
-            this.builder.send(value, exits.value);
+    pub(super) fn default(&mut self, [left, right]: [&'a Expr; 2], exits: Exits) {
+        let (failed, fallback) = (self.builder.join(), self.builder.block());
+        let value = self.value(left, Then::Jump(failed));
+        self.builder.when(Test::Tags(TagSet::NULL), value, |builder| builder.jump(fallback));
+        self.builder.send(value, exits.value);
 
-            let error = this.builder.resume_at(failed);
-            let is_absence = this.builder.emit(Op::IsAbsence, &[error]);
-            this.builder.when(Test::IS_TRUE, is_absence, |builder| builder.jump(fallback));
-            this.builder.send(error, exits.error);
+        let error = self.builder.resume_at(failed);
+        let is_absence = self.builder.emit(Op::IsAbsence, &[error]);
+        self.builder.when(Test::IS_TRUE, is_absence, |builder| builder.jump(fallback));
+        self.builder.send(error, exits.error);
 
-            this.builder.switch_to(fallback);
-            this.lower(right, exits);
-        })
+        self.builder.switch_to(fallback);
+        self.lower(right, exits);
     }
 
     /// `||` if `deciding` is true, and `&&` if it is false.

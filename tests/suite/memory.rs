@@ -1,0 +1,39 @@
+//! Programs that must fit in little memory, because they keep little.
+
+use fusion::{Engine, Program};
+
+const MEGABYTE: usize = 1 << 20;
+
+fn holds_in(max_memory: usize, source: &str, input: &str, expected: &str) {
+    for engine in [Engine::Interp, Engine::Jit, Engine::Auto] {
+        let program =
+            Program::builder().engine(engine).max_memory(max_memory).compile(source).unwrap();
+        let output = program.apply_bytes(input.as_bytes()).map_err(|error| error.to_string());
+        assert_eq!(output, Ok(expected.into()), "{engine:?}");
+    }
+}
+
+#[test]
+fn the_right_side_of_a_default_is_a_tail_position() {
+    let search = r#"(n => {"k0": "found"}["k\(n)"] ?? (n - 1) | @)"#;
+    holds_in(MEGABYTE, search, "200000", r#""found""#);
+}
+
+#[test]
+fn a_loop_is_collected_while_much_is_live_outside_it() {
+    let source = r#"(
+      ["build", 0, kept] => [["spin", 300000, ""] | @, kept | @length],
+      ["build", n, kept] => ["build", n - 1, [[n, n, n, n, n, n, n], kept]] | @,
+      ["spin", 0, text] => text,
+      ["spin", n, _] => ["spin", n - 1, "turn \(n)"] | @,
+    )"#;
+    for kept in [20_000, 28_000, 36_000, 44_000] {
+        holds_in(8 * MEGABYTE, source, &format!(r#"["build", {kept}, []]"#), r#"["turn 1",2]"#);
+    }
+}
+
+#[test]
+fn returning_frees_what_a_call_tree_has_made() {
+    let source = r#"(0 => 1, depth => [(depth - 1) | @, "\(depth)", (depth - 1) | @] | (all => all[0] + all[2] + all | @reverse | @length - 3))"#;
+    holds_in(MEGABYTE, source, "16", "65536");
+}
