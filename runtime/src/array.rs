@@ -14,6 +14,7 @@
 use std::ops::Range;
 use std::ptr;
 
+use crate::heap::Growth;
 use crate::value::layout::{GROWABLE, MAX_LENGTH, VALUE_SIZE};
 use crate::{Heap, Tag, Value};
 
@@ -117,6 +118,14 @@ fn room(array: Value, end: End) -> Option<usize> {
     (cell.tag() == edge(end, 0).tag()).then(|| cell.count())
 }
 
+/// # Safety
+/// `array` must have that much room at `end`, and one more cell, which no value can read.
+#[inline]
+pub(crate) unsafe fn set_room(array: Value, end: End, room: usize) {
+    // SAFETY: the caller vouches for the cell.
+    unsafe { neighbour(array, end).write(edge(end, room)) };
+}
+
 #[inline]
 fn extend(heap: &mut Heap, array: Value, end: End, added: &[Value]) -> Value {
     let length = elements(array).len() + added.len();
@@ -124,6 +133,7 @@ fn extend(heap: &mut Heap, array: Value, end: End, added: &[Value]) -> Value {
     let Some(left) = room(array, end).and_then(|room| room.checked_sub(added.len())) else {
         return regrow(heap, array, end, added);
     };
+    heap.note_growth(array.address(), Growth::Array { array, end, room: left + added.len() });
     let start = match end {
         End::Front => array.address() - size_of_val(added),
         End::Back => array.address(),
@@ -134,7 +144,7 @@ fn extend(heap: &mut Heap, array: Value, end: End, added: &[Value]) -> Value {
     // for the new edge. Growable arrays never leave the heap that made them.
     unsafe {
         added.iter().enumerate().for_each(|(index, &value)| heap.fill(target.add(index), value));
-        neighbour(grown, end).write(edge(end, left));
+        set_room(grown, end, left);
     }
     grown
 }

@@ -11,6 +11,7 @@ use std::ops::Range;
 use std::ptr;
 
 use crate::array::End;
+use crate::heap::Growth;
 use crate::value::layout::{ASCII, GROWABLE, MAX_LENGTH, PLAIN};
 use crate::{Heap, Tag, Value};
 
@@ -119,7 +120,7 @@ fn room(string: Value, end: End) -> Option<usize> {
 ///
 /// # Safety
 /// The [`EDGE`] bytes at that end of `string` must be unused parts of its buffer.
-unsafe fn set_room(string: Value, end: End, room: Option<usize>) {
+pub(crate) unsafe fn set_room(string: Value, end: End, room: Option<usize>) {
     let (expected, marker, count) = edge(string, end);
     // SAFETY: the caller vouches for the bytes.
     unsafe {
@@ -134,6 +135,7 @@ fn extend(heap: &mut Heap, string: Value, end: End, added: &str) -> Value {
     let Some(left) = room(string, end).and_then(|room| room.checked_sub(added.len())) else {
         return regrow(heap, string, end, added);
     };
+    heap.note_growth(string.address(), Growth::String { string, end, room: left + added.len() });
     let (start, target) = match end {
         End::Front => (string.address() - added.len(), string.address() - added.len()),
         End::Back => (string.address(), string.address() + string.count()),

@@ -156,12 +156,12 @@ unsafe impl Runtime for Machine {
             Request::Call(function) => function,
             Request::Resume(exit) => {
                 let exit = self.tiers.exit(exit);
-                let is_wrong_guess = !self.context.replenish() && !exit.code.is_retired();
-                if is_wrong_guess {
+                let was_interrupted = self.context.refuel() || exit.code.is_retired();
+                if !self.context.make_room() && !was_interrupted {
                     self.tiers.note_wrong_guess(&exit.code, &mut self.context, &self.shared);
                 }
-                // At the top the values are the arguments, and native code can simply try again.
-                if is_wrong_guess || (exit.block, exit.position) != (BlockId::ENTRY, 0) {
+                // At the top the values are the arguments, so an interrupted call can start again.
+                if !was_interrupted || (exit.block, exit.position) != (BlockId::ENTRY, 0) {
                     let routine = self.tiers.routine(exit.code.function);
                     return self.run(
                         routine,

@@ -100,7 +100,7 @@ impl Routine {
         let mut handovers = self.handovers.borrow_mut();
         Rc::clone(handovers.entry((block, position)).or_insert_with(|| match (block, position) {
             (BlockId::ENTRY, 0) => self.function.params().into(),
-            _ => self.liveness.before(&self.function[block], position).into_iter().collect(),
+            _ => self.liveness.before(&self.function[block], position).into(),
         }))
     }
 

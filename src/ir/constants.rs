@@ -1,7 +1,7 @@
 //! The values that the compiler makes. They last as long as their module.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 use fusion_runtime::{Error, Heap, Limit, Pool, Shapes, Value};
@@ -13,6 +13,8 @@ use crate::syntax::ast::Literal;
 const FOLDING_BYTES: usize = 256 << 10;
 const FOLDING_STACK: usize = 1 << 20;
 const FOLDING_TIME: Duration = Duration::from_millis(5);
+/// Once folding has taken this long in all, it does only what is certain to be quick.
+const ALL_FOLDING_TIME: Duration = Duration::from_millis(25);
 /// More than a value or member takes in any representation.
 const BYTES_PER_PART: usize = 128;
 
@@ -23,13 +25,20 @@ pub struct Constants {
     strings: HashMap<&'static str, Value>,
     /// Where values are built before they are kept. It is empty between uses.
     scratch: Heap,
+    time_spent: Duration,
 }
 
 impl Constants {
     pub fn new() -> Self {
         let shapes = Arc::<Shapes>::default();
         let scratch = Heap::new(Arc::clone(&shapes), FOLDING_BYTES);
-        Self { shapes, pool: Pool::default(), strings: HashMap::default(), scratch }
+        Self {
+            shapes,
+            pool: Pool::default(),
+            strings: HashMap::default(),
+            scratch,
+            time_spent: Duration::ZERO,
+        }
     }
 
     pub fn literal(&mut self, literal: &Literal) -> Value {
@@ -79,7 +88,7 @@ impl Constants {
 
     /// Keeps the value that `compute` gives, unless that turns out to be costly.
     pub fn fold(&mut self, compute: impl FnOnce(&mut Heap) -> Value) -> Option<Value> {
-        let heap = &mut self.scratch;
+        let (heap, start) = (&mut self.scratch, Instant::now());
         let stack_pointer = &raw const heap as usize;
         heap.set_stack(stack_pointer.saturating_sub(FOLDING_STACK), FOLDING_STACK);
         heap.set_timeout(Some(FOLDING_TIME));
@@ -91,7 +100,12 @@ impl Constants {
         heap.set_timeout(None);
         // SAFETY: only the copy in the pool leaves this function.
         unsafe { heap.reset() };
+        self.time_spent += start.elapsed();
         kept.ok()
+    }
+
+    pub fn has_time_to_spare(&self) -> bool {
+        self.time_spent < ALL_FOLDING_TIME
     }
 
     /// Keeps a value that a program computed in `heap`.

@@ -79,7 +79,15 @@ impl Dominators {
 
 /// One `T` for each variable, which a block may override for the blocks that it dominates.
 pub struct Scoped<T> {
-    entries: Vec<SmallVec<[(BlockId, T); 1]>>,
+    entries: Vec<SmallVec<[Entry<T>; 1]>>,
+}
+
+#[derive(Clone, Copy)]
+struct Entry<T> {
+    block: BlockId,
+    item: T,
+    /// The position of the entry that this one overrides.
+    outer: Option<u32>,
 }
 
 impl<T: Copy> Scoped<T> {
@@ -88,12 +96,24 @@ impl<T: Copy> Scoped<T> {
     }
 
     /// Blocks must come in topological order.
-    pub fn set(&mut self, var: Var, block: BlockId, item: T) {
-        self.entries[var.index()].push((block, item));
+    pub fn set(&mut self, var: Var, block: BlockId, item: T, dominators: &Dominators) {
+        let outer = self.position(var, block, dominators).map(|position| position as u32);
+        self.entries[var.index()].push(Entry { block, item, outer });
     }
 
+    /// An item that holds in `block`. It is the innermost, except that a few graphs hide that one
+    /// behind a join, and then it is one further out.
     pub fn get(&self, var: Var, block: BlockId, dominators: &Dominators) -> Option<T> {
-        let mut entries = self.entries.get(var.index())?.iter().rev();
-        entries.find(|(scope, _)| dominators.dominates(*scope, block)).map(|&(_, item)| item)
+        self.position(var, block, dominators).map(|at| self.entries[var.index()][at].item)
+    }
+
+    /// Goes outwards from the latest entry before `block`, past its finished siblings.
+    fn position(&self, var: Var, block: BlockId, dominators: &Dominators) -> Option<usize> {
+        let entries = self.entries.get(var.index())?;
+        let mut position = entries.partition_point(|entry| entry.block <= block).checked_sub(1)?;
+        while !dominators.dominates(entries[position].block, block) {
+            position = entries[position].outer? as usize;
+        }
+        Some(position)
     }
 }

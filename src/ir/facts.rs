@@ -24,12 +24,12 @@ pub struct Facts {
 
 impl Facts {
     pub fn new(function: &Function) -> Self {
-        let mut known = Scoped::new(function);
+        let (mut known, dominators) = (Scoped::new(function), Dominators::new(function));
         for (&param, &tags) in function.params().iter().zip(&function.param_tags) {
-            known.set(param, BlockId::ENTRY, Knowledge::of_tags(tags));
+            known.set(param, BlockId::ENTRY, Knowledge::of_tags(tags), &dominators);
         }
         Self {
-            dominators: Dominators::new(function),
+            dominators,
             known,
             definitions: vec![None; function.var_count],
             incoming: vec![SmallVec::new(); function.blocks.len()],
@@ -58,7 +58,7 @@ impl Facts {
             let arguments = self.arguments(function, block, position);
             let each = arguments.map(|(from, argument)| self.knowledge(argument, from));
             let either = each.reduce(Knowledge::or).expect("the block has a predecessor");
-            self.known.set(param, block, either);
+            self.learn(param.into(), block, either);
         }
         true
     }
@@ -68,7 +68,7 @@ impl Facts {
             Op::MakeArray => Knowledge::of_array(inst.args.len()),
             op => Knowledge::of_tags(op.result_tags(|at| self.tags(inst.args[at], block))),
         };
-        self.known.set(inst.result, block, knowledge);
+        self.learn(inst.result.into(), block, knowledge);
         self.definitions[inst.result.index()] = Some(inst.clone());
     }
 
@@ -78,7 +78,7 @@ impl Facts {
 
     pub fn learn(&mut self, operand: Operand, block: BlockId, knowledge: Knowledge) {
         if let Operand::Var(var) = operand {
-            self.known.set(var, block, knowledge);
+            self.known.set(var, block, knowledge, &self.dominators);
         }
     }
 

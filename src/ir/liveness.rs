@@ -1,7 +1,5 @@
 //! Which variables are still needed at each point.
 
-use std::collections::BTreeSet;
-
 use super::{Block, BlockId, Function, Var};
 
 pub struct Liveness {
@@ -30,15 +28,18 @@ impl Liveness {
         &self.on_entry[block.index()]
     }
 
-    /// The variables needed to run `block` from the instruction at `position` on.
-    pub fn before(&self, block: &Block, position: usize) -> BTreeSet<Var> {
+    /// The variables needed to run `block` from the instruction at `position` on, in order.
+    pub fn before(&self, block: &Block, position: usize) -> Vec<Var> {
+        let insts = &block.insts[position..];
+        let used = insts.iter().flat_map(|inst| &inst.args).chain(block.exit.operands());
         let onward = block.exit.successors().flat_map(|next| self.on_entry(next)).copied();
-        let mut live: BTreeSet<_> =
-            onward.chain(block.exit.operands().iter().filter_map(|used| used.var())).collect();
-        for inst in block.insts[position..].iter().rev() {
-            live.remove(&inst.result);
-            live.extend(inst.args.iter().filter_map(|used| used.var()));
-        }
+        let mut live: Vec<_> = onward.chain(used.filter_map(|used| used.var())).collect();
+        // Mostly sorted runs, which the stable sort merges in linear time.
+        live.sort();
+        live.dedup();
+        let mut defined: Vec<_> = insts.iter().map(|inst| inst.result).collect();
+        defined.sort_unstable();
+        live.retain(|var| defined.binary_search(var).is_err());
         live
     }
 }

@@ -88,6 +88,7 @@ impl Context {
     pub(super) const CURSOR: usize = offset_of!(Self, heap) + Heap::CURSOR;
     pub(super) const WINDOW_END: usize = offset_of!(Self, heap) + Heap::WINDOW_END;
     pub(super) const THRESHOLD: usize = offset_of!(Self, heap) + Heap::THRESHOLD;
+    pub(super) const SETTLED: usize = offset_of!(Self, heap) + Heap::SETTLED;
     pub(super) const TABLE: usize = offset_of!(Self, table);
     pub(super) const TABLE_LENGTH: usize = offset_of!(Self, table_length);
     pub(super) const FUEL: usize = offset_of!(Self, fuel);
@@ -108,15 +109,19 @@ impl Context {
         }
     }
 
-    /// Gives native code what it may have run out of: fuel, after a look at the clock, or room to
-    /// allocate. Tells whether it had, in which case its exit was no wrong guess.
-    pub fn replenish(&mut self) -> bool {
+    /// Reads the clock and refuels if native code has run out of fuel, and tells whether it had.
+    pub fn refuel(&mut self) -> bool {
         let is_out_of_fuel = self.fuel <= 0;
         if is_out_of_fuel {
             self.fuel = FUEL;
             self.heap.poll();
         }
-        self.heap.widen_window_to(MAX_ALLOCATION) || is_out_of_fuel
+        is_out_of_fuel
+    }
+
+    /// Widens the window if native code may have found it too narrow, and tells whether it did.
+    pub fn make_room(&mut self) -> bool {
+        self.heap.widen_window_to(MAX_ALLOCATION)
     }
 
     #[inline]

@@ -1,6 +1,11 @@
 //! Programs that must fit in little memory, because they keep little.
 
-use fusion::{Engine, Program};
+use std::io;
+
+use fusion::{Engine, Program, Stream};
+use serde_json::{Map, json};
+
+use crate::support::lines;
 
 const MEGABYTE: usize = 1 << 20;
 
@@ -36,4 +41,24 @@ fn a_loop_is_collected_while_much_is_live_outside_it() {
 fn returning_frees_what_a_call_tree_has_made() {
     let source = r#"(0 => 1, depth => [(depth - 1) | @, "\(depth)", (depth - 1) | @] | (all => all[0] + all[2] + all | @reverse | @length - 3))"#;
     holds_in(MEGABYTE, source, "16", "65536");
+}
+
+#[test]
+fn one_stretch_of_native_code_may_allocate_more_than_a_window() {
+    let rows: Vec<_> = (0..70).map(|row| format!("[{}{row}]", "x, ".repeat(249))).collect();
+    holds_in(4 * MEGABYTE, &format!("(x => [{}][x][-1])", rows.join(", ")), "3", "3");
+}
+
+#[test]
+fn a_failed_record_leaves_a_grown_state_as_it_was() {
+    let source = r#"([[xs, seen], n] => [[...xs, n], seen["k\(n % 50)" = n]] | (state => [1 / (n % 3), state][1]))"#;
+    let kept: Vec<_> = (1..=400).filter(|n| n % 3 != 0).collect();
+    let seen: Map<_, _> = kept.iter().map(|n| (format!("k{}", n % 50), json!(n))).collect();
+    for engine in [Engine::Interp, Engine::Jit, Engine::Auto] {
+        let program = Program::builder().engine(engine).hot_after(5).compile(source).unwrap();
+        let (input, mut output) = (lines(1..=400), Vec::new());
+        let stream = Stream::new(&program).fold(&json!([[], {}]));
+        assert_eq!(stream.run(input.as_bytes(), &mut output, io::sink()).unwrap().failed, 133);
+        assert_eq!(String::from_utf8(output).unwrap(), format!("{}\n", json!([kept, seen])));
+    }
 }

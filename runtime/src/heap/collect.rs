@@ -57,6 +57,12 @@ impl Collector {
         self.has_run || self.stress || !self.remembered.is_empty()
     }
 
+    /// Forgets the cells that point at newer ones, which only matter to marks taken before.
+    #[inline]
+    pub fn forget_writes(&mut self) {
+        self.remembered.clear();
+    }
+
     /// Starts afresh after the whole arena, `freed`, has died.
     pub fn reset(&mut self, freed: Range<usize>) {
         self.poison(freed);

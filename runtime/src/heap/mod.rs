@@ -10,6 +10,7 @@
 //! above that mark is its own to [collect](Heap::collect). Allocation bumps the cursor inside a
 //! window and calls out only to widen it.
 
+mod attempt;
 mod bitmap;
 mod collect;
 mod copy;
@@ -28,6 +29,7 @@ pub use limit::{Limit, Pause};
 use crate::object::ShapeCache;
 use crate::value::layout::{MAX_LENGTH, VALUE_SIZE};
 use crate::{Shapes, Tag, Value};
+pub(crate) use attempt::Growth;
 use collect::Collector;
 use limit::Deadline;
 use pages::Reservation;
@@ -41,6 +43,10 @@ pub struct Heap {
     threshold: usize,
     /// Past this address memory is scarce, and the threshold goes back to its lowest.
     scarce_from: usize,
+    /// Where the current [attempt](Heap::begin_attempt) began.
+    settled: usize,
+    /// The older values that the attempt has grown in place, as they were, with their room.
+    grown: Vec<Growth>,
     /// The lowest stack address that recursion may reach.
     stack_limit: usize,
     stack_size: usize,
@@ -65,6 +71,9 @@ impl Heap {
     /// Where native code finds the size above which a region is collected.
     pub const THRESHOLD: usize = offset_of!(Self, threshold);
 
+    /// Where native code finds the address below which it may not fill spare room by itself.
+    pub const SETTLED: usize = offset_of!(Self, settled);
+
     /// An arena that holds up to `max_memory` bytes, or less if the system will not reserve that.
     pub fn new(shapes: Arc<Shapes>, max_memory: usize) -> Self {
         let reservation = Reservation::new(max_memory);
@@ -74,6 +83,8 @@ impl Heap {
             window_end: reservation.base(),
             threshold: collector.first_threshold(reservation.size()),
             scarce_from: usize::MAX,
+            settled: 0,
+            grown: Vec::new(),
             stack_limit: 0,
             stack_size: 0,
             deadline: None,
@@ -223,7 +234,7 @@ impl Heap {
         if self.collector.has_state() || self.reservation.is_oversized() {
             self.forget_history();
         }
-        self.cursor = self.reservation.base();
+        (self.cursor, self.settled) = (self.reservation.base(), 0);
     }
 
     /// Undoes what an unusual record left behind, so that later ones do not pay for it.

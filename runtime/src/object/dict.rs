@@ -15,6 +15,7 @@
 use std::ops::Range;
 
 use super::hash_key;
+use crate::heap::Growth;
 use crate::value::layout::VALUE_SIZE;
 use crate::{Heap, Tag, Value};
 
@@ -126,6 +127,7 @@ impl Dict {
         let (bucket, earlier) = dict.probe(text, hash, sample);
         // The key that is there already is old, so keeping it lets the new one die.
         let key = earlier.map_or(key, |position| dict.pair(position)[0]);
+        heap.note_growth(dict.0.address(), Growth::Table(dict));
         // SAFETY: `dict` is the newest version of a table in this heap, and has room.
         unsafe { dict.log(heap, bucket, (hash, sample), earlier, [key, value]) }
     }
@@ -172,6 +174,24 @@ impl Dict {
             (*(self.0.address() as *mut Header)).logged = position + 1;
         }
         Self(Value::counted(Tag::Dict, position as usize + 1, 0, self.0.address()))
+    }
+
+    /// Takes the last entry off the log, which makes this the newest version again.
+    ///
+    /// # Safety
+    /// That entry must be the only one past this version, and nothing may see it afterwards.
+    pub unsafe fn unlog(self) {
+        let position = self.version() as u32;
+        let Links { hash, earlier, .. } = self.links(position);
+        let bucket = self.buckets_from(hash).find(|&bucket| self.head(bucket) == position);
+        // SAFETY: these are the writes of `log`, undone. No later key has probed past the bucket.
+        unsafe {
+            *self.bucket(bucket.expect("the newest entry heads its bucket")) = earlier;
+            if earlier != NONE {
+                (*self.entry(earlier)).links.later = NONE;
+            }
+            (*(self.0.address() as *mut Header)).logged = position;
+        }
     }
 
     /// The bucket for `key`, and its entry in this version.

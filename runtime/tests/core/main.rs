@@ -1,6 +1,7 @@
 //! Seeded property tests that hold the runtime against plain Rust models.
 
 mod arithmetic;
+mod attempts;
 mod collector;
 mod containers;
 mod copies;

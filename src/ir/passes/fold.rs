@@ -1,6 +1,6 @@
 //! Constant folding, and the removal of tests whose outcome is known.
 
-use fusion_runtime::{TagSet, Value, View};
+use fusion_runtime::{Tag, TagSet, Value, View};
 use smallvec::{SmallVec, smallvec};
 
 use super::sweep::{Point, Rewrite, Rules};
@@ -22,6 +22,12 @@ fn computed(point: &mut Point, inst: &Inst) -> Option<Value> {
     let ignores_size = inst.op.is_constructor()
         || matches!(inst.op, Op::Element(_) | Op::Slice { .. } | Op::Capture(_) | Op::Find);
     if !inst.op.is_pure() || !(ignores_size || args.iter().all(|&arg| is_small(arg))) {
+        return None;
+    }
+    let may_be_slow =
+        matches!(inst.op, Op::Builtin(_) | Op::Prim(Prim::Shift | Prim::ToString | Prim::Equal))
+            || args.iter().any(|arg| arg.tag() == Tag::BigInt);
+    if may_be_slow && !point.module.constants.has_time_to_spare() {
         return None;
     }
     point.module.constants.fold(|heap| evaluate(heap, inst.op, inst.site, &args))

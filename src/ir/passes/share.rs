@@ -11,6 +11,9 @@ use crate::ir::{Args, BlockId, Inst, Op, Site, Var};
 
 pub const RULES: Rules = Rules { inst, ..Rules::NONE };
 
+/// A result that dominates would have stood for the later ones, so it is nearly always the last.
+const MAX_CANDIDATES: usize = 8;
+
 /// The results so far of each operation.
 #[derive(Default)]
 pub struct Available(HashMap<(Op, Args), SmallVec<[Earlier; 1]>>);
@@ -33,7 +36,7 @@ fn inst(point: &mut Point, inst: &Inst) -> Option<Rewrite> {
             && (earlier.site == inst.site
                 || facts.tags(earlier.result.into(), *block).is_within(TagSet::VALUE))
     };
-    if let Some(earlier) = results.iter().rev().find(serves) {
+    if let Some(earlier) = results.iter().rev().take(MAX_CANDIDATES).find(serves) {
         return Some(Rewrite::Is(earlier.result.into()));
     }
     results.push(Earlier { block: *block, site: inst.site, result: inst.result });

@@ -136,18 +136,20 @@ impl<'a> Translator<'a, '_, '_> {
         })
     }
 
-    /// Goes on if the collector need not be told that `cell` now holds `value`. It need not if the
-    /// value points nowhere, or if the cell is in this call's own region, since every mark that is
-    /// in use then lies below both.
+    /// Goes on if the heap need not be told that `cell` now holds `value`. It need not if the cell
+    /// is in this call's own region, since every mark that is in use then lies below both. Nor if
+    /// the value points nowhere, unless the write may have to be taken back.
     fn require_no_barrier(&mut self, cell: clif::Value, value: Native, slow: clif::Block) {
+        let (mark, harmless) = (self.mark(), self.builder.create_block());
         if !value.tags.is_within(TagSet::IMMEDIATE) {
-            let (mark, harmless) = (self.mark(), self.builder.create_block());
             let is_own = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, cell, mark);
             self.refuse(is_own, harmless);
-            let is_immediate = self.has_tags(value, TagSet::IMMEDIATE);
-            self.builder.ins().brif(is_immediate, harmless, &[], slow, &[]);
-            self.builder.switch_to_block(harmless);
+            self.require_tags(value, TagSet::IMMEDIATE, slow);
         }
+        let settled = self.field(Context::SETTLED);
+        let is_recent = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, cell, settled);
+        self.builder.ins().brif(is_recent, harmless, &[], slow, &[]);
+        self.builder.switch_to_block(harmless);
     }
 
     fn end_of(&mut self, array: Native) -> clif::Value {

@@ -253,7 +253,7 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
     }
 
     fn define(&mut self, var: Var, native: Native) {
-        self.natives.set(var, self.block, native);
+        self.natives.set(var, self.block, native, &self.dominators);
     }
 
     fn operand(&mut self, operand: Operand) -> Native {

@@ -116,12 +116,19 @@ impl<'a, 'i, 'o> Collector<'a, 'i, 'o> {
         self.batch.begin(&parcel.block);
         for record in &parcel.records {
             self.batch.records += 1;
+            if ROOTS > 0 {
+                worker.heap().begin_attempt();
+            }
             let outcome = match &record.content {
                 Ok(value) => step(worker, roots, *value),
                 Err(flaw) => Err(failure_of(worker, flaw)),
             };
             if let Err(failure) = &outcome {
                 self.wording.report(worker, failure, record, &parcel.block, &mut self.batch);
+                if ROOTS > 0 {
+                    // SAFETY: the failure has been worded, and the roots are as they were.
+                    unsafe { worker.heap().abandon_attempt() };
+                }
                 if self.shared.settings.fail_fast {
                     break;
                 }
