@@ -43,11 +43,6 @@ enum Found {
 }
 
 impl SyntaxError {
-    /// Whether the text ran out, so that more of it could mend the error.
-    pub fn ended_early(&self) -> bool {
-        self.found == Found::EndOfInput
-    }
-
     /// The line and the column, in characters, of the error in `text`. Both count from 1.
     pub fn position(&self, text: &[u8]) -> (usize, usize) {
         let before = &text[..self.offset.min(text.len())];
