@@ -143,7 +143,10 @@ fn a_document_cut_anywhere_has_ended_early() {
         let document = format!("[{}]", generator.document());
         for cut in 0..document.len() {
             let error = skip(&document.as_bytes()[..cut], 0, Options::default()).unwrap_err();
-            assert!(error.to_string().contains("end of"), "{error} at {cut} in {document}");
+            assert!(
+                error.to_string().contains("the end of the input"),
+                "{error} at {cut} in {document}"
+            );
         }
     }
 }
