@@ -190,7 +190,8 @@ impl Builder {
 
     fn into_shared(self) -> Result<Shared, Error> {
         for (name, text) in &self.arguments {
-            let checked = super::on_big_stack(|| json::parse(&mut Heap::default(), text).map(drop));
+            let checked =
+                crate::stack::on_big_stack(|| json::parse(&mut Heap::default(), text).map(drop));
             checked.map_err(|cause| Error::conversion(&format!("argument `{name}`"), &cause))?;
         }
         let now = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64);

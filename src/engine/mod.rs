@@ -35,8 +35,7 @@ pub(crate) use tiers::{Activity, FunctionActivity};
 pub(crate) use worker::{Failure, Worker};
 
 use crate::ir::{FunctionId, GlobalId, Module, Site, demand};
-use crate::stack::Stack;
-pub(crate) use crate::stack::on_big_stack;
+use crate::stack::{Stack, on_big_stack};
 use host::HostFunction;
 
 /// How a program is run. The results are the same with each.

@@ -75,7 +75,7 @@ pub struct Options {
 /// The text of a compiled function.
 #[derive(Clone, Default)]
 pub struct Listing {
-    pub cranelift_ir: String,
+    pub backend_ir: String,
     pub machine_code: String,
 }
 
@@ -239,7 +239,7 @@ impl Backend {
         let outcome = module.define_function(id, compilation);
         debug_assert!(outcome.is_ok(), "{outcome:?}\n{}", compilation.func);
         if let Some(listing) = listing {
-            listing.cranelift_ir += &compilation.func.to_string();
+            listing.backend_ir += &compilation.func.to_string();
             listing.machine_code.extend(compilation.compiled_code()?.vcode.as_deref());
         }
         outcome.ok()

@@ -136,7 +136,7 @@ fn explanation(program: &Program, shows: impl Fn(Stage) -> bool) -> String {
             let code = module.optimised(function.id).to_string();
             section(Stage::Ir, format!("optimised IR of {name}, {tier}"), &code);
             if let Some(listing) = &function.listing {
-                section(Stage::Cranelift, format!("Cranelift IR of {name}"), &listing.cranelift_ir);
+                section(Stage::Cranelift, format!("Cranelift IR of {name}"), &listing.backend_ir);
                 section(Stage::Asm, format!("machine code of {name}"), &listing.machine_code);
             }
         }

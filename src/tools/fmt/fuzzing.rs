@@ -1,6 +1,6 @@
 //! What the fuzz targets need of the parser and the formatter.
 
-use crate::engine::on_big_stack;
+use crate::stack::on_big_stack;
 use crate::syntax;
 
 /// What `fusion fmt` makes of a source, if it parses.

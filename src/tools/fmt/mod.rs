@@ -15,7 +15,7 @@ use tempfile::NamedTempFile;
 use super::ending;
 use super::sources::{self, STANDARD_INPUT};
 use crate::cli::FAILED;
-use crate::engine::on_big_stack;
+use crate::stack::on_big_stack;
 use crate::syntax::{self, SyntaxError};
 
 #[derive(clap::Args)]
