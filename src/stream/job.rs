@@ -6,17 +6,17 @@ use std::thread;
 
 use serde_json::{Value, json};
 
-use super::batch::Detail;
 use super::checkpoint::{Checkpoint, Identity, Saved, Saver, Tally};
-use super::control::Control;
-use super::error::StreamError;
+use super::common::control::Control;
+use super::common::error::StreamError;
+use super::common::settings::{Mode, OutputFormat, Settings};
+use super::common::system::{folder_of, is_same_file};
 use super::input::{Input, Spawn};
-use super::output::{Manner, Mark, Output, Target, publish_partial};
-use super::printer::{Columns, Printer};
-use super::settings::{Mode, OutputFormat, Settings};
-use super::sink::{Halt, Outputs, Sink};
-use super::source::{Assignment, Source};
-use super::system::{folder_of, is_same_file};
+use super::output::batch::Detail;
+use super::output::printer::{Columns, Printer};
+use super::output::sink::{Halt, Outputs, Sink};
+use super::output::target::{Manner, Mark, Output, Target, publish_partial};
+use super::records::source::{Assignment, Source};
 use super::work::{self, Shared};
 use super::{Ending, Summary};
 use crate::Program;

@@ -1,34 +1,23 @@
 //! Running a program over many records.
 //!
 //! ```text
-//!            one worker at a time                 all workers at once            in order
-//! input ─→ decompress, decode, frame ─→ block ─→ records ─→ program ─→ batch ─→ sink ─→ output
-//! input/   input/  framing/  source     block    records    work/      printer  order   output/
-//!                                                                      batch    sink    checkpoint/
+//!  one worker at a time   │      all workers at once      │   in order
+//! bytes ─→ text ─→ blocks ─→ records ─→ results ─→ batches ─→ files
+//! input/           records/             work/      output/    output/, checkpoint/
 //! ```
+//!
+//! `job` sets up one run, and `common/` holds what all of these use.
 //!
 //! Nothing that is written depends on where blocks were cut, or on which worker took which.
 
-mod batch;
-mod block;
-mod cells;
 mod checkpoint;
-mod codec;
-mod control;
-mod error;
-mod framing;
+mod common;
 #[cfg(fuzzing)]
 mod fuzzing;
 mod input;
 mod job;
-mod order;
 mod output;
-mod printer;
 mod records;
-mod settings;
-mod sink;
-mod source;
-mod system;
 #[cfg(test)]
 mod tests;
 mod work;
@@ -36,17 +25,17 @@ mod work;
 use std::io::{Read, Write};
 use std::num::NonZeroUsize;
 
-pub use error::StreamError;
-pub use settings::{InputFormat, OutputFormat};
+pub use common::error::StreamError;
+pub use common::settings::{InputFormat, OutputFormat};
 
-pub(crate) use batch::Detail;
 pub(crate) use checkpoint::Checkpoint;
-pub(crate) use control::{Control, Progress};
+pub(crate) use common::control::{Control, Progress};
+pub(crate) use common::settings::{Mode, Printing, Reading, Settings, Shard};
+pub(crate) use common::system::{is_same_file, unbuffered};
 pub(crate) use input::Input;
 pub(crate) use job::Job;
-pub(crate) use output::Target;
-pub(crate) use settings::{Mode, Printing, Reading, Settings, Shard};
-pub(crate) use system::{is_same_file, unbuffered};
+pub(crate) use output::batch::Detail;
+pub(crate) use output::target::Target;
 pub(crate) use work::{Once, Refusal};
 
 use crate::Program;

@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::identity::Identity;
-use crate::stream::block::Position;
-use crate::stream::output::Mark;
+use crate::stream::output::target::Mark;
+use crate::stream::records::block::Position;
 
 const MAGIC: &str = "fusion-checkpoint ";
 const VERSION: &str = "1";

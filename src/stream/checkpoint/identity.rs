@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::stream::settings::{Mode, OutputFormat, Settings};
+use crate::stream::common::settings::{Mode, OutputFormat, Settings};
 use crate::{Program, syntax};
 
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -15,15 +15,15 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant, SystemTime};
 
-pub(super) use format::{Saved, Tally};
-pub(super) use identity::Identity;
+pub(in crate::stream) use format::{Saved, Tally};
+pub(in crate::stream) use identity::Identity;
 
-use super::error::StreamError;
-use super::output::Output;
-use super::printer::Columns;
-use super::sink::Outputs;
-use super::system::is_same_file;
 use crate::Program;
+use crate::stream::common::error::StreamError;
+use crate::stream::common::system::is_same_file;
+use crate::stream::output::printer::Columns;
+use crate::stream::output::sink::Outputs;
+use crate::stream::output::target::Output;
 
 /// A large state is saved less often, so that saving takes at most this share of the time.
 const TIME_SHARE: u32 = 40;
@@ -57,12 +57,12 @@ impl Checkpoint {
         self.start_time
     }
 
-    pub(super) fn path(&self) -> &Path {
+    pub(in crate::stream) fn path(&self) -> &Path {
         &self.path
     }
 
     /// Checks that the job is the one that was saved, and returns where it had got to.
-    pub(super) fn admit(
+    pub(in crate::stream) fn admit(
         mut self,
         mut identity: Identity,
         program: &Program,
@@ -82,7 +82,7 @@ impl Checkpoint {
 }
 
 /// Saves checkpoints in the background, so that the workers never wait for the disk.
-pub(super) struct Saver {
+pub(in crate::stream) struct Saver {
     checkpoint: Checkpoint,
     identity: Identity,
     program: Program,

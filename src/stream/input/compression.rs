@@ -5,8 +5,8 @@ use std::io::{self, BufReader, Read};
 use flate2::bufread::MultiGzDecoder;
 
 use super::{Bytes, Lookahead};
-use crate::stream::codec::Codec;
-use crate::stream::error::invalid_data;
+use crate::stream::common::codec::Codec;
+use crate::stream::common::error::invalid_data;
 
 const BUFFER: usize = 128 << 10;
 

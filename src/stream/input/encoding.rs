@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{Bytes, Lookahead};
-use crate::stream::error::invalid_data;
+use crate::stream::common::error::invalid_data;
 
 pub(in crate::stream) const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
 

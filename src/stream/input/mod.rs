@@ -13,16 +13,16 @@ use std::sync::Arc;
 
 use encoding_rs::Encoding;
 
-pub(super) use encoding::BYTE_ORDER_MARK;
-pub(super) use lookahead::Lookahead;
-pub(super) use pump::Spawn;
-pub(super) use stored::Stored;
+pub(in crate::stream) use encoding::BYTE_ORDER_MARK;
+pub(in crate::stream) use lookahead::Lookahead;
+pub(in crate::stream) use pump::Spawn;
+pub(in crate::stream) use stored::Stored;
 
-use super::control::Control;
-use super::system::{self, Direction};
+use crate::stream::common::control::Control;
+use crate::stream::common::system::{self, Direction};
 use pump::Pump;
 
-pub(super) type Bytes<'a> = Box<dyn Read + Send + 'a>;
+pub(in crate::stream) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 /// Somewhere that records come from.
 pub(crate) enum Input<'a> {
@@ -32,7 +32,7 @@ pub(crate) enum Input<'a> {
 }
 
 /// An open input.
-pub(super) struct Text<'a> {
+pub(in crate::stream) struct Text<'a> {
     pub stream: Lookahead<'a>,
     /// The same text, when a regular file holds it as it is and so any part can be read.
     pub stored: Option<Stored>,
@@ -48,7 +48,7 @@ impl<'a> Input<'a> {
     }
 
     /// What the system knows of it, which for a reader is nothing.
-    pub(super) fn metadata(&self) -> io::Result<Option<Metadata>> {
+    pub(in crate::stream) fn metadata(&self) -> io::Result<Option<Metadata>> {
         let metadata = match self {
             Input::Stdin => system::unbuffered(io::stdin())?.metadata()?,
             Input::File(path) => fs::metadata(path)?,
@@ -62,7 +62,7 @@ impl<'a> Input<'a> {
 
     /// Opens it, and looks at its first bytes for compression and an encoding. A byte-order mark
     /// wins over `declared`. With `spawn`, a decompressor gets a thread of its own.
-    pub(super) fn open(
+    pub(in crate::stream) fn open(
         self,
         declared: Option<&'static Encoding>,
         control: &'a Control,
@@ -91,7 +91,7 @@ impl<'a> Input<'a> {
     }
 
     /// The whole of its text.
-    pub(super) fn read_all(
+    pub(in crate::stream) fn read_all(
         self,
         declared: Option<&'static Encoding>,
         control: &'a Control,

@@ -7,10 +7,10 @@ use super::parcels::{self, Parcel};
 use super::wording::Wording;
 use super::{Shared, failure_of, print};
 use crate::engine::{Failure, Worker};
-use crate::stream::batch::Batch;
-use crate::stream::error::StreamError;
-use crate::stream::printer::Printer;
-use crate::stream::sink::{Halt, Sink};
+use crate::stream::common::error::StreamError;
+use crate::stream::output::batch::Batch;
+use crate::stream::output::printer::Printer;
+use crate::stream::output::sink::{Halt, Sink};
 
 pub(super) fn fold(shared: &Shared, sink: &mut Sink, initial: &[u8]) {
     shared.program.with_worker(|worker| {

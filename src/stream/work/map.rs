@@ -9,12 +9,12 @@ use parking_lot::Mutex;
 use super::wording::Wording;
 use super::{OnPanic, Shared, apply, print};
 use crate::engine::{Failure, Worker};
-use crate::stream::batch::Batch;
-use crate::stream::block::{Block, Pacer};
-use crate::stream::order::Turns;
-use crate::stream::printer::Printer;
-use crate::stream::records::{Decoder, Record};
-use crate::stream::sink::Sink;
+use crate::stream::output::batch::Batch;
+use crate::stream::output::order::Turns;
+use crate::stream::output::printer::Printer;
+use crate::stream::output::sink::Sink;
+use crate::stream::records::block::{Block, Pacer};
+use crate::stream::records::decode::{Decoder, Record};
 
 /// A batch this large is written before its block is done, so that memory stays flat.
 const LARGEST_BATCH: usize = 1 << 20;

@@ -10,18 +10,18 @@ use fusion_runtime::{Error, Value};
 
 pub(crate) use once::{Once, Refusal};
 
-use super::batch::Detail;
-use super::control::Control;
-use super::printer::{Columns, Printer};
-use super::records::Flaw;
-use super::settings::{Mode, Settings};
-use super::sink::Sink;
-use super::source::Source;
 use crate::Program;
 use crate::engine::{Failure, Worker};
+use crate::stream::common::control::Control;
+use crate::stream::common::settings::{Mode, Settings};
+use crate::stream::output::batch::Detail;
+use crate::stream::output::printer::{Columns, Printer};
+use crate::stream::output::sink::Sink;
+use crate::stream::records::decode::Flaw;
+use crate::stream::records::source::Source;
 
 /// What all the threads of a run share.
-pub(super) struct Shared<'a, 'i> {
+pub(in crate::stream) struct Shared<'a, 'i> {
     pub program: &'a Program,
     pub settings: &'a Settings,
     pub control: &'a Control,
@@ -33,7 +33,7 @@ pub(super) struct Shared<'a, 'i> {
 }
 
 /// Works until the source ends or the run is stopped. `state` is that of a fold, as JSON.
-pub(super) fn run(shared: &Shared, sink: &mut Sink, state: &[u8]) {
+pub(in crate::stream) fn run(shared: &Shared, sink: &mut Sink, state: &[u8]) {
     match shared.settings.mode {
         Mode::Map => map::run(shared, sink),
         Mode::Fold(_) => fold::fold(shared, sink, state),

@@ -8,14 +8,14 @@ use fusion_runtime::json::{self, Reader};
 use super::wording::{ARRAY_HINT, suggests_elements};
 use super::{apply, print};
 use crate::Program;
-use crate::stream::control::Control;
-use crate::stream::error::StreamError;
+use crate::stream::common::control::Control;
+use crate::stream::common::error::StreamError;
+use crate::stream::common::settings::Settings;
+use crate::stream::common::system;
 use crate::stream::input::Input;
-use crate::stream::output::{Manner, Mark, Output, Target};
-use crate::stream::printer::{Columns, Printer};
-use crate::stream::records::{Flaw, read_document};
-use crate::stream::settings::Settings;
-use crate::stream::system;
+use crate::stream::output::printer::{Columns, Printer};
+use crate::stream::output::target::{Manner, Mark, Output, Target};
+use crate::stream::records::decode::{Flaw, read_document};
 
 pub(crate) struct Once<'a> {
     pub program: &'a Program,

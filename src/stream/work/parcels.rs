@@ -10,8 +10,8 @@ use parking_lot::Mutex;
 
 use super::{OnPanic, Shared};
 use crate::engine::Worker;
-use crate::stream::block::{Block, Pacer};
-use crate::stream::records::{Decoder, Record};
+use crate::stream::records::block::{Block, Pacer};
+use crate::stream::records::decode::{Decoder, Record};
 
 /// Room for the other records of a block, so that the memory limit stays one for each record.
 const BLOCK_ALLOWANCE: usize = 64 << 20;

@@ -7,10 +7,10 @@ use fusion_runtime::Limit;
 use super::Shared;
 use crate::Program;
 use crate::engine::{Failure, Worker};
-use crate::stream::batch::{Batch, Complaint, Detail};
-use crate::stream::block::Block;
-use crate::stream::framing::Framing;
-use crate::stream::records::{Flaw, Record};
+use crate::stream::output::batch::{Batch, Complaint, Detail};
+use crate::stream::records::block::Block;
+use crate::stream::records::decode::{Flaw, Record};
+use crate::stream::records::framing::Framing;
 
 pub(super) const ARRAY_HINT: &str =
     "the input is an array, and to take each element as a record, use";

@@ -5,15 +5,15 @@ use std::io::Write;
 use fusion_runtime::json;
 
 use super::batch::{Batch, Complaint};
-use super::block::{LinesBefore, Origin};
-use super::checkpoint::{Saver, Tally};
-use super::control::Control;
-use super::error::StreamError;
-use super::framing::{Framing, Note};
-use super::output::Output;
 use super::printer::Columns;
+use super::target::Output;
+use crate::stream::checkpoint::{Saver, Tally};
+use crate::stream::common::control::Control;
+use crate::stream::common::error::StreamError;
+use crate::stream::records::block::{LinesBefore, Origin};
+use crate::stream::records::framing::{Framing, Note};
 
-pub(super) struct Sink<'a> {
+pub(in crate::stream) struct Sink<'a> {
     pub outputs: Outputs<'a>,
     pub saver: Option<Saver>,
     pub tally: Tally,
@@ -31,7 +31,7 @@ pub(super) struct Sink<'a> {
     scratch: Vec<u8>,
 }
 
-pub(super) struct Outputs<'a> {
+pub(in crate::stream) struct Outputs<'a> {
     pub results: Output<'a>,
     /// `None` when reports go among the results, each in its record's place.
     pub reports: Option<Output<'a>>,
@@ -39,7 +39,7 @@ pub(super) struct Outputs<'a> {
     pub notes: Option<Output<'a>>,
 }
 
-pub(super) enum Halt {
+pub(in crate::stream) enum Halt {
     /// A failure that has been reported ends the run.
     Failed,
     Error(StreamError),

@@ -14,11 +14,11 @@ use std::path::Path;
 use fusion_runtime::json;
 use memchr::{memchr, memrchr};
 
-pub(super) use header::{Note, Table};
-pub(super) use rows::{Cell, Fault};
+pub(in crate::stream) use header::{Note, Table};
+pub(in crate::stream) use rows::{Cell, Fault};
 
-use super::input::{BYTE_ORDER_MARK, Lookahead};
-use super::settings::{InputFormat, Reading};
+use crate::stream::common::settings::{InputFormat, Reading};
+use crate::stream::input::{BYTE_ORDER_MARK, Lookahead};
 use rows::RowScanner;
 use values::{ArrayScanner, ValueScanner};
 
@@ -26,7 +26,7 @@ use values::{ArrayScanner, ValueScanner};
 const CONVINCING_LINES: u64 = 10_000;
 
 /// How one input divides into records.
-pub(super) enum Framing {
+pub(in crate::stream) enum Framing {
     Ndjson,
     Lines,
     Values,
@@ -121,7 +121,7 @@ fn first_value_spans_lines(text: &mut Lookahead) -> bool {
 }
 
 /// Finds the end of the last whole record in a text that grows, without going over it again.
-pub(super) enum Scanner {
+pub(in crate::stream) enum Scanner {
     Lines { searched: usize },
     Values(ValueScanner),
     Array(ArrayScanner),
@@ -161,7 +161,11 @@ impl Scanner {
 }
 
 /// Passes white space, and the byte-order marks that concatenated files leave between records.
-pub(super) fn skip_padding(text: &[u8], mut position: usize, options: json::Options) -> usize {
+pub(in crate::stream) fn skip_padding(
+    text: &[u8],
+    mut position: usize,
+    options: json::Options,
+) -> usize {
     loop {
         position = json::skip_space(text, position, options);
         if !text[position..].starts_with(BYTE_ORDER_MARK) {
@@ -186,6 +190,6 @@ fn find(text: &[u8], start: usize, wanted: impl Fn(u8) -> bool) -> usize {
     text.len() - tail.iter().skip_while(|&&byte| !wanted(byte)).count()
 }
 
-pub(super) fn count(byte: u8, text: &[u8]) -> u64 {
+pub(in crate::stream) fn count(byte: u8, text: &[u8]) -> u64 {
     memchr::memchr_iter(byte, text).count() as u64
 }

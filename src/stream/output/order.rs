@@ -9,7 +9,7 @@ use std::mem;
 
 use parking_lot::{Condvar, Mutex};
 
-pub(super) struct Turns<T> {
+pub(in crate::stream) struct Turns<T> {
     queue: Mutex<Queue<T>>,
     moved: Condvar,
     most_waiting: usize,

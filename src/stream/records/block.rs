@@ -7,20 +7,20 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::error::StreamError;
 use super::framing::Framing;
-use super::input::Stored;
-use super::system;
+use crate::stream::common::error::StreamError;
+use crate::stream::common::system;
+use crate::stream::input::Stored;
 
 /// A block and its results fit a core's own cache together.
 const LARGEST: usize = 256 << 10;
 /// A buffer that a long record has stretched beyond this goes back to the system.
-pub(super) const KEPT: usize = 16 * LARGEST;
+pub(in crate::stream) const KEPT: usize = 16 * LARGEST;
 /// How long a block should take. Longer ones would delay output, checkpoints and Ctrl-C.
 const PACE: Duration = Duration::from_millis(20);
 
 #[derive(Default)]
-pub(super) struct Block {
+pub(in crate::stream) struct Block {
     /// Its place in the order of the output.
     pub ticket: u64,
     pub origin: Arc<Origin>,
@@ -39,14 +39,14 @@ pub(super) struct Block {
 
 /// A place between two records.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Position {
+pub(in crate::stream) struct Position {
     pub input: usize,
     /// In the input's text: decompressed, in UTF-8, and without its byte-order mark.
     pub offset: u64,
 }
 
 /// What the blocks of one input share.
-pub(super) struct Origin {
+pub(in crate::stream) struct Origin {
     pub index: usize,
     pub name: String,
     pub framing: Framing,
@@ -57,7 +57,7 @@ pub(super) struct Origin {
 
 /// The line ends before the first block.
 #[derive(Clone)]
-pub(super) enum LinesBefore {
+pub(in crate::stream) enum LinesBefore {
     Known(u64),
     /// A shard starts at this offset, and reads what lies before only to report a failure.
     Uncounted(Stored, u64),
@@ -119,7 +119,7 @@ impl Block {
 /// Chooses the size of a worker's next block from how the last one went. It starts at one record,
 /// so that even a few slow records are shared out, and quick ones reach full size within a few
 /// blocks.
-pub(super) struct Pacer {
+pub(in crate::stream) struct Pacer {
     wanted: usize,
     largest: usize,
     started: Instant,

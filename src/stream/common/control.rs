@@ -39,13 +39,13 @@ impl Control {
     }
 
     /// Stops the run, and tells the workers that nothing more of theirs will be written.
-    pub(super) fn halt(&self) {
+    pub(in crate::stream) fn halt(&self) {
         self.halted.store(true, Relaxed);
         self.stop();
     }
 
     #[inline]
-    pub(super) fn is_halted(&self) -> bool {
+    pub(in crate::stream) fn is_halted(&self) -> bool {
         self.halted.load(Relaxed)
     }
 
@@ -63,25 +63,25 @@ impl Control {
         }
     }
 
-    pub(super) fn set_extent(&self, first: u64, last: u64) {
+    pub(in crate::stream) fn set_extent(&self, first: u64, last: u64) {
         self.first.store(first, Relaxed);
         self.last.store(last, Relaxed);
     }
 
-    pub(super) fn set_position(&self, position: u64) {
+    pub(in crate::stream) fn set_position(&self, position: u64) {
         self.position.store(position, Relaxed);
     }
 
-    pub(super) fn advance(&self, bytes: u64) {
+    pub(in crate::stream) fn advance(&self, bytes: u64) {
         self.position.fetch_add(bytes, Relaxed);
     }
 
-    pub(super) fn start_counts(&self, records: u64, failed: u64) {
+    pub(in crate::stream) fn start_counts(&self, records: u64, failed: u64) {
         self.earlier_records.store(records, Relaxed);
         self.set_counts(records, failed);
     }
 
-    pub(super) fn set_counts(&self, records: u64, failed: u64) {
+    pub(in crate::stream) fn set_counts(&self, records: u64, failed: u64) {
         self.records.store(records, Relaxed);
         self.failed.store(failed, Relaxed);
     }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use fusion_runtime::json::{self, Options};
 
 use super::{find, skip_padding};
-use crate::stream::error::invalid_data;
+use crate::stream::common::error::invalid_data;
 use crate::stream::input::BYTE_ORDER_MARK;
 
 /// Values one after another, with any spacing.

@@ -3,9 +3,9 @@
 use fusion_runtime::{Error, Heap, Object, Shape, Value, json};
 
 use super::printer::Columns;
-use super::settings::{OutputFormat, Printing};
+use crate::stream::common::settings::{OutputFormat, Printing};
 
-pub(super) struct RowWriter<'a> {
+pub(in crate::stream) struct RowWriter<'a> {
     columns: &'a Columns,
     delimiter: u8,
     guards_formulas: bool,

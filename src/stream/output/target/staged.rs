@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::open_for_more;
-use crate::stream::system::{self, folder_of};
+use crate::stream::common::system::{self, folder_of};
 
 pub(in crate::stream) struct Staged {
     destination: PathBuf,

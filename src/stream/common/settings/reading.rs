@@ -1,12 +1,11 @@
-//! What a run reads, does and prints.
+//! How a run reads its inputs.
 
-use std::num::NonZeroUsize;
 use std::path::Path;
 
 use encoding_rs::Encoding;
 use fusion_runtime::json;
 
-use super::codec::Codec;
+use crate::stream::common::codec::Codec;
 
 /// How input divides into records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,31 +23,6 @@ pub enum InputFormat {
     Csv,
     /// The same, with tabs between the cells.
     Tsv,
-}
-
-/// How results are written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OutputFormat {
-    /// A line of JSON for each.
-    #[default]
-    Json,
-    /// A row for each, under a header of the first result's keys.
-    Csv,
-    /// The same, with tabs between the cells.
-    Tsv,
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Settings {
-    pub reading: Reading,
-    pub mode: Mode,
-    pub printing: Printing,
-    pub fail_fast: bool,
-    /// By default, one for each core.
-    pub threads: Option<NonZeroUsize>,
-    /// A smaller limit than the usual one, for tests that want many boundaries.
-    pub largest_block: Option<usize>,
 }
 
 #[derive(Clone, Default)]
@@ -70,30 +44,6 @@ pub(crate) struct Shard {
     pub count: u64,
 }
 
-/// What the program is applied to.
-#[derive(Clone, Default)]
-pub(crate) enum Mode {
-    /// Each record.
-    #[default]
-    Map,
-    /// `[state, record]`, from this JSON text on.
-    Fold(String),
-    /// The array of all records.
-    Slurp,
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Printing {
-    pub format: OutputFormat,
-    pub style: json::Style,
-    pub raw: bool,
-    pub skip_null: bool,
-    pub each: bool,
-    pub columns: Option<Vec<String>>,
-    /// Leaves alone the cells that a spreadsheet would run as formulas.
-    pub verbatim: bool,
-}
-
 impl InputFormat {
     pub(crate) const ALL: [Self; 6] =
         [Self::Ndjson, Self::Json, Self::Array, Self::Lines, Self::Csv, Self::Tsv];
@@ -103,36 +53,13 @@ impl InputFormat {
     }
 
     /// The format that a file's extension stands for, also before that of a compression.
-    pub(super) fn named_by(path: &Path) -> Self {
+    pub(in crate::stream) fn named_by(path: &Path) -> Self {
         let inner = Codec::named_by(path).and_then(|_| path.file_stem()).map_or(path, Path::new);
         match inner.extension() {
             Some(extension) if extension.eq_ignore_ascii_case("csv") => Self::Csv,
             Some(extension) if extension.eq_ignore_ascii_case("tsv") => Self::Tsv,
             _ => Self::Ndjson,
         }
-    }
-}
-
-impl OutputFormat {
-    pub(crate) const ALL: [Self; 3] = [Self::Json, Self::Csv, Self::Tsv];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["json", "csv", "tsv"][self as usize]
-    }
-
-    /// The format in which a file of this name would be read back.
-    pub(crate) fn named_by(path: &Path) -> Self {
-        match InputFormat::named_by(path) {
-            InputFormat::Csv => Self::Csv,
-            InputFormat::Tsv => Self::Tsv,
-            _ => Self::Json,
-        }
-    }
-}
-
-impl Settings {
-    pub fn thread_count(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
     }
 }
 

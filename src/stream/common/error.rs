@@ -49,7 +49,7 @@ impl StreamError {
         Self::Write { name: name.to_owned(), cause }
     }
 
-    pub(super) fn checkpoint(path: &Path, reason: impl ToString) -> Self {
+    pub(in crate::stream) fn checkpoint(path: &Path, reason: impl ToString) -> Self {
         Self::Checkpoint { path: path.to_owned(), reason: reason.to_string() }
     }
 
@@ -60,6 +60,6 @@ impl StreamError {
 }
 
 /// An error in what an input holds, rather than in reading it.
-pub(super) fn invalid_data(message: impl Into<String>) -> io::Error {
+pub(in crate::stream) fn invalid_data(message: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, message.into())
 }

@@ -8,8 +8,8 @@ use memchr::memchr2;
 
 use super::count;
 use super::rows::{Cell, Dialect};
-use crate::stream::error::invalid_data;
-use crate::stream::settings::Reading;
+use crate::stream::common::error::invalid_data;
+use crate::stream::common::settings::Reading;
 
 /// On equal evidence the later one wins: a file that uses `;` often has commas in its numbers.
 const DELIMITERS: [u8; 3] = [b',', b';', b'\t'];

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use fusion_runtime::json;
 use fusion_runtime::string::hexadecimal;
 
-use super::block::{Block, KEPT, Origin, Position};
-use super::error::StreamError;
-use super::framing;
+use crate::stream::common::error::StreamError;
+use crate::stream::records::block::{Block, KEPT, Origin, Position};
+use crate::stream::records::framing;
 
 /// The characters of a record that a brief report shows.
 const EXCERPT: usize = 200;
 
 #[derive(Default)]
-pub(super) struct Batch {
+pub(in crate::stream) struct Batch {
     pub origin: Arc<Origin>,
     pub results: Vec<u8>,
     pub records: u64,
@@ -29,7 +29,7 @@ pub(super) struct Batch {
     counted: (usize, u64),
 }
 
-pub(super) struct Failed {
+pub(in crate::stream) struct Failed {
     /// The line ends before the record in its block.
     pub line: u64,
     pub report: Range<usize>,
@@ -38,7 +38,7 @@ pub(super) struct Failed {
 }
 
 /// A failure in a user's terms.
-pub(super) struct Complaint {
+pub(in crate::stream) struct Complaint {
     /// As JSON.
     pub payload: String,
     pub message: String,

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 #[derive(Clone, Copy)]
-pub(super) enum Codec {
+pub(in crate::stream) enum Codec {
     Gzip,
     Zstd,
 }

@@ -6,13 +6,13 @@ use fusion_runtime::json::{self, Demand, Parts};
 use fusion_runtime::{Error, Heap, Value};
 
 use super::cells::RowWriter;
-use super::settings::{OutputFormat, Printing};
+use crate::stream::common::settings::{OutputFormat, Printing};
 
 /// The columns of a table. The first result settles them, unless the settings do.
-pub(super) type Columns = OnceLock<Vec<String>>;
+pub(in crate::stream) type Columns = OnceLock<Vec<String>>;
 
 /// One thread's means of printing.
-pub(super) struct Printer<'a> {
+pub(in crate::stream) struct Printer<'a> {
     printing: &'a Printing,
     rows: Option<RowWriter<'a>>,
     /// Whether a result is just a line of compact JSON.
@@ -21,7 +21,7 @@ pub(super) struct Printer<'a> {
 
 impl Printing {
     /// How much of a result must be built for it to be printed.
-    pub(super) fn demand(&self) -> Demand {
+    pub(in crate::stream) fn demand(&self) -> Demand {
         if self.format != OutputFormat::Json || self.style.pretty || self.style.colour {
             return Demand::Everything;
         }

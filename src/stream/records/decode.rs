@@ -9,23 +9,23 @@ use memchr::memchr;
 
 use super::block::Block;
 use super::framing::{self, Cell, Fault, Framing, Table, skip_padding};
-use super::input::BYTE_ORDER_MARK;
+use crate::stream::input::BYTE_ORDER_MARK;
 
-pub(super) struct Record {
+pub(in crate::stream) struct Record {
     pub content: Result<Value, Flaw>,
     /// Its text in the block.
     pub extent: Range<usize>,
 }
 
 /// Why a record has no value.
-pub(super) enum Flaw {
+pub(in crate::stream) enum Flaw {
     /// Where in the record, and why.
     Malformed(Box<str>),
     Limit(Box<Limit>),
 }
 
 /// One thread's means of reading blocks.
-pub(super) struct Decoder {
+pub(in crate::stream) struct Decoder {
     line_reader: Reader,
     value_reader: Reader,
     lenient: bool,
@@ -280,7 +280,7 @@ impl Decoder {
 ///
 /// # Safety
 /// The value borrows from `text`.
-pub(super) unsafe fn read_document(
+pub(in crate::stream) unsafe fn read_document(
     reader: &mut Reader,
     heap: &mut Heap,
     text: &[u8],

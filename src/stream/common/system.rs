@@ -16,18 +16,18 @@ pub(crate) fn is_same_file(one: &Metadata, other: &Metadata) -> bool {
 }
 
 /// The folder that holds `path`.
-pub(super) fn folder_of(path: &Path) -> &Path {
+pub(in crate::stream) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Direction {
+pub(in crate::stream) enum Direction {
     Read,
     Write,
 }
 
 /// Waits up to a tenth of a second for a pipe, socket or terminal, and tells whether it is ready.
-pub(super) fn becomes_ready(file: &File, direction: Direction) -> bool {
+pub(in crate::stream) fn becomes_ready(file: &File, direction: Direction) -> bool {
     let events = match direction {
         Direction::Read => libc::POLLIN,
         Direction::Write => libc::POLLOUT,
@@ -39,9 +39,9 @@ pub(super) fn becomes_ready(file: &File, direction: Direction) -> bool {
 }
 
 #[cfg(target_os = "linux")]
-pub(super) use linux::*;
+pub(in crate::stream) use linux::*;
 #[cfg(not(target_os = "linux"))]
-pub(super) use portable::*;
+pub(in crate::stream) use portable::*;
 
 #[cfg(target_os = "linux")]
 mod linux {

@@ -12,7 +12,7 @@ use std::thread::{self, JoinHandle};
 
 use flate2::write::GzEncoder;
 
-use crate::stream::codec::Codec;
+use crate::stream::common::codec::Codec;
 
 const FRAME: usize = 1 << 20;
 

@@ -11,19 +11,19 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 
 use super::block::{Block, LinesBefore, Origin, Position};
-use super::control::Control;
-use super::error::StreamError;
 use super::framing::{Framing, Scanner};
-use super::input::{Input, Lookahead, Spawn, Stored, Text};
-use super::settings::Reading;
+use crate::stream::common::control::Control;
+use crate::stream::common::error::StreamError;
+use crate::stream::common::settings::Reading;
+use crate::stream::input::{Input, Lookahead, Spawn, Stored, Text};
 
 /// The least that is asked of a stream, and the most at a time while a long record is gathered.
 const READS: Range<usize> = 64..1 << 20;
 
-pub(super) struct Source<'a>(Mutex<State<'a>>);
+pub(in crate::stream) struct Source<'a>(Mutex<State<'a>>);
 
 /// An input, and the part of it that this run reads.
-pub(super) struct Assignment<'a> {
+pub(in crate::stream) struct Assignment<'a> {
     pub index: usize,
     pub input: Input<'a>,
     /// The stored bytes of all earlier inputs, if that is known.
