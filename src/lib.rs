@@ -51,11 +51,9 @@ mod loader;
 mod stack;
 mod stream;
 mod syntax;
-#[cfg(feature = "cli")]
-mod tools;
 
+#[cfg(all(fuzzing, feature = "cli"))]
+pub use cli::commands::fmt::fuzzing::{formatted, syntax_tree};
 pub use engine::{Builder, Engine, Error, ErrorKind, Program, Stats};
 pub use loader::Files;
 pub use stream::{InputFormat, OutputFormat, Stream, StreamError, Summary};
-#[cfg(all(fuzzing, feature = "cli"))]
-pub use tools::fmt::fuzzing::{formatted, syntax_tree};

@@ -1,26 +1,19 @@
 //! The `fusion` command: flags, messages and exit statuses.
 
+pub(crate) mod commands;
+mod ending;
 mod flags;
-mod interrupt;
-mod progress;
-mod run;
-mod values;
+mod show;
+mod sources;
+mod spelling;
 
 use std::ffi::OsString;
-use std::fmt::Display;
-use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
-use crate::tools::Tool;
+use commands::{Tool, run};
 use flags::Flags;
-pub(crate) use flags::RunFlags;
-
-/// The exit status when the program, or at least one record, failed.
-pub(crate) const FAILED: u8 = 1;
-/// The exit status for wrong usage, or a file that cannot be read or written.
-pub(crate) const TROUBLE: u8 = 2;
 
 const USAGE: &str = "\
 fusion [OPTIONS] FILE.fsn [JSON]
@@ -51,7 +44,7 @@ Exit status:
 #[command(name = "fusion", version, override_usage = USAGE, after_help = EXAMPLES)]
 #[command(args_conflicts_with_subcommands = true, arg_required_else_help = true)]
 #[command(args_override_self = true)]
-pub(crate) struct Cli {
+struct Cli {
     #[command(subcommand)]
     tool: Option<Tool>,
     #[command(flatten)]
@@ -63,7 +56,7 @@ pub fn main() -> ExitCode {
     let matches = Cli::command().get_matches_from(std::env::args_os().map(shield_number));
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(tool) = cli.tool {
-        return tool.run();
+        return tool.run(Cli::command);
     }
     cli.flags.program.run.order_arguments(&matches);
     ExitCode::from(run::run(&cli.flags))
@@ -73,9 +66,4 @@ pub fn main() -> ExitCode {
 fn shield_number(argument: OsString) -> OsString {
     let is_number = |text: &&str| text.starts_with('-') && text.parse::<f64>().is_ok();
     argument.to_str().filter(is_number).map(|text| format!(" {text}").into()).unwrap_or(argument)
-}
-
-/// Writes a line to standard error. If that is closed, there is nobody left to tell.
-fn tell(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }

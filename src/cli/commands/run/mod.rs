@@ -1,5 +1,9 @@
 //! A run of a program, on one value or on a stream.
 
+mod interrupt;
+mod profile;
+mod progress;
+
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -7,12 +11,12 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use interrupt::Interrupt;
+use progress::Display;
 use serde_json::json;
 
-use super::flags::Flags;
-use super::interrupt::Interrupt;
-use super::progress::Display;
-use super::{FAILED, TROUBLE, tell};
+use crate::cli::ending::{FAILED, TROUBLE, tell};
+use crate::cli::flags::Flags;
 use crate::stream::{
     Checkpoint, Control, Detail, Ending, Input, Job, Once, Refusal, Settings, Target, is_same_file,
     unbuffered,
@@ -22,7 +26,7 @@ use crate::{ErrorKind, Program, StreamError};
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Returns the exit status.
-pub(super) fn run(flags: &Flags) -> u8 {
+pub(in crate::cli) fn run(flags: &Flags) -> u8 {
     // A limit on file size should fail the write, as a full disk does, and not kill the process.
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
@@ -174,7 +178,7 @@ impl Run<'_> {
 
     fn show_measurements(&self, status: u8) {
         if self.flags.program.profile {
-            tell(crate::tools::profile::report(&self.program).trim_end());
+            tell(profile::report(&self.program).trim_end());
         }
         if self.flags.program.stats {
             let (progress, stats) = (self.control.progress(), self.program.stats());

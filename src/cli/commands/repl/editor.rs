@@ -13,7 +13,7 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
 use super::entry::Entry;
-use crate::tools::spelling;
+use crate::cli::spelling;
 
 const PROMPT: &str = "> ";
 const HISTORY_LENGTH: usize = 1000;

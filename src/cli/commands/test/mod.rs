@@ -8,9 +8,9 @@ use std::process::ExitCode;
 use std::time::Duration;
 use std::{fmt, fs};
 
-use super::ending::{self, counted};
-use super::sources;
-use crate::cli::{FAILED, RunFlags};
+use crate::cli::ending::{self, FAILED, counted};
+use crate::cli::flags::RunFlags;
+use crate::cli::sources;
 use crate::engine::Session;
 use case::Case;
 

@@ -9,9 +9,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::ending::{self, counted};
-use super::sources;
-use crate::cli::FAILED;
+use crate::cli::ending::{self, FAILED, counted};
+use crate::cli::sources;
 use crate::loader::directory_of;
 use crate::stack::on_big_stack;
 use crate::syntax::{self, Source};

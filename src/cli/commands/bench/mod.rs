@@ -13,8 +13,7 @@ use std::process::ExitCode;
 use contestant::{Contestant, Input, Trial};
 use report::Report;
 
-use super::ending;
-use crate::cli::{FAILED, TROUBLE};
+use crate::cli::ending::{self, FAILED, TROUBLE};
 
 const ENGINES: [&str; 3] = ["auto", "jit", "interp"];
 

@@ -2,11 +2,9 @@
 
 use std::process::ExitCode;
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::ending;
-use crate::cli::Cli;
+use crate::cli::ending;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -18,9 +16,9 @@ pub(crate) struct Args {
     shell: Shell,
 }
 
-pub(crate) fn run(args: Args) -> ExitCode {
+pub(crate) fn run(args: Args, mut command: clap::Command) -> ExitCode {
     // The generator panics when a write fails, so it writes to memory.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "fusion", &mut script);
+    clap_complete::generate(args.shell, &mut command, "fusion", &mut script);
     ending::print(script)
 }

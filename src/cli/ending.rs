@@ -1,11 +1,21 @@
-//! How a tool ends: its last words and its exit status.
+//! How a command ends: its last words and its exit status.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use super::sources::cannot;
-use crate::cli::TROUBLE;
+
+/// The exit status when the program, or at least one record, failed.
+pub(super) const FAILED: u8 = 1;
+/// The exit status for wrong usage, or a file that cannot be read or written.
+pub(super) const TROUBLE: u8 = 2;
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+pub(super) fn tell(line: impl Display) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
 
 /// Writes the whole of a tool's output.
 pub(super) fn print(output: impl AsRef<[u8]>) -> ExitCode {
@@ -23,7 +33,7 @@ pub(super) fn status_after(error: &io::Error) -> u8 {
     if error.kind() == io::ErrorKind::BrokenPipe {
         return 0;
     }
-    eprintln!("fusion: {error}");
+    tell(format_args!("fusion: {error}"));
     TROUBLE
 }
 

@@ -9,9 +9,9 @@ use std::{fs, io};
 use clap::ValueEnum;
 use fusion_runtime::json::{self, Demand};
 
-use super::ending::{self, status_after};
-use super::sources::cannot;
-use crate::cli::{FAILED, RunFlags, TROUBLE};
+use crate::cli::ending::{self, FAILED, TROUBLE, status_after};
+use crate::cli::flags::RunFlags;
+use crate::cli::sources::cannot;
 use crate::engine::{FunctionActivity, Location};
 use crate::ir::{FunctionId, GlobalId, Module, Origin};
 use crate::syntax::Span;

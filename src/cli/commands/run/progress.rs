@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{DecimalBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
-use super::tell;
+use crate::cli::ending::tell;
 use crate::stream::{Control, Progress};
 
 /// A run shorter than this shows no bar at all.

@@ -12,7 +12,7 @@ use std::time::Instant;
 use tempfile::tempfile;
 
 use super::Problem;
-use crate::cli::FAILED;
+use crate::cli::ending::FAILED;
 
 pub(super) enum Input {
     Records { path: PathBuf, bytes: u64 },

@@ -12,9 +12,8 @@ use std::process::ExitCode;
 use similar::TextDiff;
 use tempfile::NamedTempFile;
 
-use super::ending;
-use super::sources::{self, STANDARD_INPUT};
-use crate::cli::FAILED;
+use crate::cli::ending::{self, FAILED};
+use crate::cli::sources::{self, STANDARD_INPUT};
 use crate::stack::on_big_stack;
 use crate::syntax::{self, SyntaxError};
 

@@ -1,23 +1,21 @@
-//! The subcommands: tools around the language.
+//! What the command can do: a run, and a file or folder for each subcommand.
+//!
+//! A command imports from the rest of `cli`, and nothing there imports a command.
 
 mod bench;
 mod check;
 mod completions;
 mod doc;
-mod ending;
 mod explain;
 pub(crate) mod fmt;
-pub(crate) mod profile;
 mod repl;
-mod show;
-mod sources;
-mod spelling;
+pub(super) mod run;
 mod test;
 
 use std::process::ExitCode;
 
 #[derive(clap::Subcommand)]
-pub(crate) enum Tool {
+pub(super) enum Tool {
     /// Find mistakes in programs without running them
     Check(check::Args),
     /// Lay out source files in the standard style
@@ -37,7 +35,8 @@ pub(crate) enum Tool {
 }
 
 impl Tool {
-    pub(crate) fn run(self) -> ExitCode {
+    /// `describe` gives the whole command line, of which a tool knows only its own part.
+    pub fn run(self, describe: fn() -> clap::Command) -> ExitCode {
         match self {
             Tool::Check(args) => check::run(args),
             Tool::Fmt(args) => fmt::run(args),
@@ -46,7 +45,7 @@ impl Tool {
             Tool::Doc(args) => doc::run(args),
             Tool::Explain(args) => explain::run(args),
             Tool::Bench(args) => bench::run(args),
-            Tool::Completions(args) => completions::run(args),
+            Tool::Completions(args) => completions::run(args, describe()),
         }
     }
 }

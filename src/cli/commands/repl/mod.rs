@@ -13,9 +13,9 @@ use fusion_runtime::Value;
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
-use super::ending;
-use super::show::{Style, show};
-use crate::cli::{FAILED, RunFlags};
+use crate::cli::ending::{self, FAILED};
+use crate::cli::flags::RunFlags;
+use crate::cli::show::{Style, show};
 use crate::engine::{Builder, Fault, Session};
 use crate::stack::on_big_stack;
 use crate::syntax::Source;

@@ -7,9 +7,8 @@ use std::process::ExitCode;
 
 use catalog::Entry;
 
-use super::ending;
-use super::spelling::nearest;
-use crate::cli::FAILED;
+use crate::cli::ending::{self, FAILED};
+use crate::cli::spelling::nearest;
 
 /// The columns that a description is wrapped to.
 const WIDTH: usize = 96;

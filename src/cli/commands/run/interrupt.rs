@@ -7,7 +7,7 @@ use std::{process, thread};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
-use super::tell;
+use crate::cli::ending::tell;
 use crate::stream::Control;
 
 /// How long the records in hand get to finish. After that, the last checkpoint will do.

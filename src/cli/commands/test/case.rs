@@ -5,9 +5,9 @@ use std::path::Path;
 use fusion_runtime::{Value, compare};
 use similar::TextDiff;
 
+use crate::cli::show::{Style, show};
 use crate::engine::{Fault, Session};
 use crate::syntax::Source;
-use crate::tools::show::{Style, show};
 
 const MEMBERS: [&str; 5] = ["name", "function", "input", "expect", "error"];
 

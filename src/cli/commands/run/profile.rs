@@ -24,7 +24,7 @@ struct Clause {
 }
 
 /// The functions of a program that was built for profiling, hottest first.
-pub(crate) fn report(program: &Program) -> String {
+pub(super) fn report(program: &Program) -> String {
     let activity = program.activity();
     let mut functions = program.with_module(|module| functions(module, &activity));
     functions.sort_by_key(|function| std::cmp::Reverse(function.hits()));

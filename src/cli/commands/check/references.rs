@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::finding::{Finding, Problem};
+use crate::cli::spelling;
 use crate::loader::{Files, Resolver, Special, Target, resolve_in_library, shown};
 use crate::syntax::Span;
-use crate::tools::spelling;
 
 pub(super) struct References {
     resolver: Resolver,

@@ -2,12 +2,12 @@
 
 use super::finding::{Finding, Problem};
 use super::references::References;
+use crate::cli::spelling::nearest;
 use crate::ir::decision::unreachable_clauses;
 use crate::syntax::Span;
 use crate::syntax::ast::{
     BinaryOperator, Clause, Element, Expr, ExprKind, Literal, Member, Pattern, PatternKind, Rest,
 };
-use crate::tools::spelling::nearest;
 
 pub(super) fn check(program: &Expr, references: &mut References) -> Vec<Finding> {
     let mut walk =

@@ -1,0 +1,47 @@
+//! The flags of a run, and the settings that they stand for.
+
+mod input;
+mod output;
+mod program;
+mod stream;
+mod values;
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+
+use clap::{Args, ValueHint};
+
+use crate::stream::Settings;
+use input::InputFlags;
+use output::OutputFlags;
+use program::ProgramFlags;
+pub(super) use program::RunFlags;
+use stream::StreamFlags;
+
+#[derive(Args)]
+pub(in crate::cli) struct Flags {
+    /// The program's file, unless -e is given. Then the input as JSON, or with --stream the input
+    /// files. Without either, or for `-`, standard input is read
+    #[arg(value_name = "ARGUMENT", value_hint = ValueHint::FilePath)]
+    pub operands: Vec<OsString>,
+    #[command(flatten, next_help_heading = "Program")]
+    pub program: ProgramFlags,
+    #[command(flatten, next_help_heading = "Streams")]
+    pub stream: StreamFlags,
+    #[command(flatten, next_help_heading = "Input")]
+    pub input: InputFlags,
+    #[command(flatten, next_help_heading = "Output")]
+    pub output: OutputFlags,
+}
+
+impl Flags {
+    /// The settings, or why the flags make none.
+    pub fn settings(&self) -> Result<Settings, &'static str> {
+        Ok(self.stream.settings(self.input.reading(), self.output.printing()?))
+    }
+
+    pub fn shows_progress(&self) -> bool {
+        let by_default = || io::stderr().is_terminal() && !self.output.is_terminal();
+        self.stream.progress || !self.stream.no_progress && by_default()
+    }
+}

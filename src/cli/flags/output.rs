@@ -1,0 +1,88 @@
+//! The flags that say how results are written.
+
+use std::env;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ColorChoice};
+use fusion_runtime::json::Style;
+
+use super::values::one_of;
+use crate::OutputFormat;
+use crate::stream::Printing;
+
+#[derive(Args)]
+pub(in crate::cli) struct OutputFlags {
+    /// Write to FILE, whole or not at all; compressed if it is named .gz or .zst
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Indent JSON
+    #[arg(long)]
+    pretty: bool,
+    /// Print strings without quotes
+    #[arg(short, long)]
+    raw: bool,
+    /// Print nothing for null, so that a program with no matching clause filters
+    #[arg(long)]
+    skip_null: bool,
+    /// Print each element of an array result on a line of its own
+    #[arg(long)]
+    each: bool,
+    /// How results are written [default: csv or tsv if -o names such a file, else json]
+    #[arg(long, value_name = "FORMAT")]
+    #[arg(value_parser = one_of(OutputFormat::ALL.map(|format| (format.name(), format))))]
+    to: Option<OutputFormat>,
+    /// The columns of a table [default: the keys of the first result]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    columns: Option<Vec<String>>,
+    /// Put no ' before cells that a spreadsheet would run as formulas
+    #[arg(long)]
+    verbatim: bool,
+    /// Colour JSON; `auto` does on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+}
+
+impl OutputFlags {
+    /// The settings, or why the flags make none.
+    pub(super) fn printing(&self) -> Result<Printing, &'static str> {
+        if self.columns.is_some() && self.format() == OutputFormat::Json {
+            return Err("--columns needs --to csv or --to tsv");
+        }
+        Ok(Printing {
+            format: self.format(),
+            style: Style { pretty: self.pretty, colour: self.is_coloured() },
+            raw: self.raw,
+            skip_null: self.skip_null,
+            each: self.each,
+            columns: self.columns.clone(),
+            verbatim: self.verbatim,
+        })
+    }
+
+    /// The file, if the output is not standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|&path| path != "-")
+    }
+
+    /// With `--raw`, the program itself writes the lines of whatever the file is.
+    fn format(&self) -> OutputFormat {
+        let named = self.file().filter(|_| !self.raw).map(OutputFormat::named_by);
+        self.to.or(named).unwrap_or_default()
+    }
+
+    pub(super) fn is_terminal(&self) -> bool {
+        self.file().is_none() && io::stdout().is_terminal()
+    }
+
+    fn is_coloured(&self) -> bool {
+        let is_refused = || {
+            env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+                || env::var_os("TERM").is_some_and(|name| name == "dumb")
+        };
+        match self.color {
+            ColorChoice::Auto => self.is_terminal() && !is_refused(),
+            chosen => chosen == ColorChoice::Always,
+        }
+    }
+}
