@@ -33,6 +33,16 @@ fn cli() {
 }
 
 #[test]
+fn input() {
+    run_page("docs/input.md");
+}
+
+#[test]
+fn output() {
+    run_page("docs/output.md");
+}
+
+#[test]
 fn tools() {
     run_page("docs/tools.md");
 }
