@@ -1,7 +1,7 @@
 //! The Rust API.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Barrier};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -16,18 +16,27 @@ fn kind_of_error(program: &Program, input: Value) -> Value {
     program.apply(&input).unwrap_err().payload()["kind"].take()
 }
 
+/// No thread leaves `@meet` until all are in it, so none can take over another's worker.
 #[test]
 fn one_program_serves_many_threads() {
-    let program = Program::compile("(0 => 0, n => n + (n - 1) | @)").unwrap();
-    thread::scope(|scope| {
-        for n in 2000..2008_u64 {
-            let program = program.clone();
-            scope.spawn(move || {
-                assert_eq!(program.apply_serde::<_, u64>(&n).unwrap(), n * (n + 1) / 2)
-            });
-        }
-    });
-    assert!(program.stats().compiled_functions > 0);
+    const THREADS: u64 = 8;
+    for (builder, compiles) in engines().into_iter().zip([false, true, true]) {
+        let barrier = Barrier::new(THREADS as usize);
+        let builder = builder.function("meet", move |value| {
+            barrier.wait();
+            Ok(value)
+        });
+        let program = builder.compile("(0 => 0 | @meet, n => n + (n - 1) | @)").unwrap();
+        thread::scope(|scope| {
+            for n in 200..200 + THREADS {
+                let program = program.clone();
+                scope.spawn(move || {
+                    assert_eq!(program.apply_serde::<_, u64>(&n).unwrap(), n * (n + 1) / 2)
+                });
+            }
+        });
+        assert_eq!(program.stats().compiled_functions >= THREADS, compiles);
+    }
 }
 
 #[test]
