@@ -47,13 +47,13 @@ mod engine;
 mod interp;
 mod ir;
 mod jit;
-mod loader;
+mod lang;
+mod source;
 mod stack;
 mod stream;
-mod syntax;
 
 #[cfg(all(fuzzing, feature = "cli"))]
 pub use cli::commands::fmt::fuzzing::{formatted, syntax_tree};
 pub use engine::{Builder, Engine, Error, ErrorKind, Program, Stats};
-pub use loader::Files;
+pub use lang::fusion::loader::Files;
 pub use stream::{InputFormat, OutputFormat, Stream, StreamError, Summary};

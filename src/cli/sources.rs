@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::syntax::{self, Source};
+use crate::source::{self, Source};
 
 /// The path that stands for standard input.
 pub(super) const STANDARD_INPUT: &str = "-";
@@ -46,7 +46,7 @@ pub(super) fn read(path: &Path) -> io::Result<Source> {
         fs::File::open(path).and_then(|mut file| io::copy(&mut file, &mut bytes))
     };
     outcome
-        .and_then(|_| syntax::decode(&bytes).map_err(io::Error::other))
+        .and_then(|_| source::decode(&bytes).map_err(io::Error::other))
         .map(|text| Source { name: path.display().to_string(), text })
         .map_err(|error| cannot("read", path, error))
 }

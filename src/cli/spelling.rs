@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fusion_runtime::builtins;
 
-use crate::loader::{Special, stdlib};
+use crate::lang::fusion::loader::{Special, stdlib};
 
 /// What may follow `@` in `directory`, in order: the library's names, and the files in the folder
 /// that the partial reference `typed` leads to. Folders end in `/`.

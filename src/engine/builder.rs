@@ -11,7 +11,8 @@ use parking_lot::{Mutex, ReentrantMutex};
 use super::host::HostFunction;
 use super::{Engine, Error, Loaded, Options, Program, Shared, Worker, memory};
 use crate::ir::{Module, Settings};
-use crate::loader::{self, Files, Resolver};
+use crate::lang::fusion::loader::{Files, Resolver};
+use crate::source::paths;
 
 /// Compiling a small function takes about as long as interpreting it some thousands of times.
 const HOT_AFTER: u64 = 1000;
@@ -109,7 +110,7 @@ impl Builder {
     pub fn compile_file(self, path: impl AsRef<Path>) -> Result<Program, Error> {
         let path = path.as_ref();
         let bytes = fs::read(path).map_err(|cause| Error::unreadable(path, &cause))?;
-        self.load(path.display().to_string(), loader::address_of(path), &bytes)
+        self.load(path.display().to_string(), paths::address_of(path), &bytes)
     }
 
     /// Loads a program that messages call `name`, and whose references start from `directory`.
@@ -120,7 +121,7 @@ impl Builder {
         source: &str,
     ) -> Result<Program, Error> {
         // No file can have this name, so nothing else refers to it.
-        let address = loader::directory_of(&directory.join("_")).join("\0.fsn");
+        let address = paths::directory_of(&directory.join("_")).join("\0.fsn");
         self.load(name.to_owned(), address, source.as_bytes())
     }
 

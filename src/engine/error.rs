@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::loader::{self, Target};
-use crate::syntax::{self, Source, Span};
+use crate::lang::fusion::loader::{self, Target};
+use crate::lang::fusion::syntax;
+use crate::source::{Source, Span};
 
 /// A longer payload is cut short in a message.
 const LONGEST_SHOWN_PAYLOAD: usize = 300;

@@ -8,8 +8,7 @@ use fusion_runtime::{Heap, Value};
 
 use super::{Builder, Error, Failure, Program, Worker};
 use crate::ir::{GlobalId, Module};
-use crate::loader;
-use crate::syntax::Source;
+use crate::source::{Source, paths};
 
 /// Every value that a session gives lives as long as the session.
 pub(crate) struct Session {
@@ -31,7 +30,7 @@ impl Session {
 
     /// The value of a file, the same that a reference to it gives.
     pub fn file(&self, path: &Path) -> Result<Value, Fault> {
-        self.value_of(|module| module.file_global(loader::address_of(path)))
+        self.value_of(|module| module.file_global(paths::address_of(path)))
     }
 
     /// The value of `source`, whose references start from the current directory and in which

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use fusion_runtime::{Error, Heap, Limit, Pool, Shapes, Value};
 
 use super::Site;
-use crate::syntax::ast::Literal;
+use crate::lang::fusion::syntax::ast::Literal;
 
 /// Folding gives up on a computation that needs more memory, stack or time than this.
 const FOLDING_BYTES: usize = 256 << 10;

@@ -17,7 +17,7 @@ use fusion_runtime::TagSet;
 use super::constants::Constants;
 use super::test::Knowledge;
 use super::{Operand, Test};
-use crate::syntax::ast::{Clause, Expr, Pattern, PatternKind};
+use crate::lang::fusion::syntax::ast::{Clause, Expr, Pattern, PatternKind};
 
 /// Building a tree is quadratic in its rows, so a longer list of clauses is a chain of trees.
 pub const MAX_ROWS: usize = 128;

@@ -14,7 +14,7 @@ use crate::cli::flags::RunFlags;
 use crate::cli::sources::cannot;
 use crate::engine::{FunctionActivity, Location};
 use crate::ir::{FunctionId, GlobalId, Module, Origin};
-use crate::syntax::Span;
+use crate::source::Span;
 use crate::{Engine, ErrorKind, Program};
 
 /// The records are applied over and over, until one of these is reached.

@@ -7,7 +7,8 @@ use super::{Builder, Exits, Lowering, Then};
 use crate::ir::module::Reference;
 use crate::ir::op::BuiltinRef;
 use crate::ir::{Callee, Effect, Function, Op, Operand, Prim, Site, Test};
-use crate::syntax::ast::{Clause, Expr, ExprKind, Span};
+use crate::lang::fusion::syntax::ast::{Clause, Expr, ExprKind};
+use crate::source::Span;
 
 /// The type predicates, which are tests of the tag.
 const PREDICATES: [(&str, TagSet); 9] = [

@@ -8,7 +8,8 @@ use super::apply::Applied;
 use super::{Exits, Lowering, Then};
 use crate::ir::decision::{Binding, Check, MAX_ROWS, Node, Path, Step, Tree};
 use crate::ir::{Effect, Op, Operand, Test};
-use crate::syntax::ast::{Clause, Expr, ExprKind, Span};
+use crate::lang::fusion::syntax::ast::{Clause, Expr, ExprKind};
+use crate::source::Span;
 
 /// A decision tree and the value that it is applied to.
 struct Matching<'a> {

@@ -9,7 +9,7 @@ use fusion_runtime::{TagSet, Value};
 
 use super::{Lowering, Then};
 use crate::ir::{Op, Operand};
-use crate::syntax::ast::{Element, Expr, Member};
+use crate::lang::fusion::syntax::ast::{Element, Expr, Member};
 
 const LONGEST_RUN: usize = MAX_SHAPE_KEYS;
 /// So many elements beside a spread are added one by one, and not as an array of their own.

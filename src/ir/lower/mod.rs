@@ -16,7 +16,8 @@ pub use apply::{builtin_function, effect_function};
 use builder::{Builder, Exits, Then};
 
 use super::{Function, FunctionId, GlobalId, Module, Op, Operand, Prim, Site, Test};
-use crate::syntax::ast::{BinaryOperator, Clause, Expr, ExprKind, Span};
+use crate::lang::fusion::syntax::ast::{BinaryOperator, Clause, Expr, ExprKind};
+use crate::source::Span;
 
 /// The function without parameters that computes the value of `file`, in which `names` are bound to
 /// constants.

@@ -5,7 +5,8 @@ use fusion_runtime::{TagSet, Value};
 use super::apply::Applied;
 use super::{Exits, Lowering, Then};
 use crate::ir::{Division, Op, Operand, Prim, Test};
-use crate::syntax::ast::{BinaryOperator, Expr, Span, UnaryOperator};
+use crate::lang::fusion::syntax::ast::{BinaryOperator, Expr, UnaryOperator};
+use crate::source::Span;
 
 impl<'a> Lowering<'a> {
     pub(super) fn unary(

@@ -12,9 +12,11 @@ use sha2::{Digest, Sha256};
 
 use super::{Module, Origin, Reference};
 use crate::ir::{Exit, FunctionId, GlobalId, Site, lower};
-use crate::loader::{self, Missing, Target, stdlib};
+use crate::lang::fusion::loader::{Missing, Target, stdlib};
+use crate::lang::fusion::syntax::{self, SyntaxError};
+use crate::source::paths;
+use crate::source::{Source, Span};
 use crate::stack::on_big_stack;
-use crate::syntax::{self, Source, Span, SyntaxError};
 
 /// A longer source may hold a chain of operators that needs a stack of its own.
 const SHORT_SOURCE: usize = 2000;
@@ -70,7 +72,7 @@ impl Module {
     #[cfg(feature = "cli")]
     pub fn add_inline(&mut self, source: Source, names: &[(&str, Value)]) -> GlobalId {
         // No file can have this name, so nothing else refers to it.
-        let path = loader::address_of(format!("\0{}.fsn", self.globals.all.len()).as_ref());
+        let path = paths::address_of(format!("\0{}.fsn", self.globals.all.len()).as_ref());
         self.add_source(source.name, path, source.text.as_bytes(), names)
     }
 
@@ -218,7 +220,7 @@ impl Module {
         let Globals { all, by_address, .. } = &mut self.globals;
         *by_address.entry(address).or_insert_with_key(|address| {
             let (name, directory) = match address {
-                Address::File(path) => (loader::shown(path), path.parent().map(PathBuf::from)),
+                Address::File(path) => (paths::shown(path), path.parent().map(PathBuf::from)),
                 Address::Library(name) => (format!("@{name}"), None),
                 Address::Missing(_) => (String::new(), None),
             };
@@ -237,7 +239,7 @@ impl Module {
     }
 
     fn define(&mut self, global: GlobalId, bytes: &[u8], names: &[(&str, Value)]) -> Definition {
-        let text = match syntax::decode(bytes) {
+        let text = match crate::source::decode(bytes) {
             Ok(text) => text,
             Err(cause) => return self.unparsable(global, &cause),
         };

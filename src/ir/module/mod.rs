@@ -17,9 +17,9 @@ use super::constants::Constants;
 use super::decision::Tree;
 use super::passes::{self, Pattern};
 use super::{Function, FunctionId, GlobalId, Site};
-use crate::loader::Resolver;
-use crate::syntax::ast::Clause;
-use crate::syntax::{Source, Span};
+use crate::lang::fusion::loader::Resolver;
+use crate::lang::fusion::syntax::ast::Clause;
+use crate::source::{Source, Span};
 use globals::Globals;
 
 /// How many workers may be made for each function of the source.

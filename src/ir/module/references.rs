@@ -8,7 +8,7 @@ use fusion_runtime::{Heap, Value, json};
 
 use super::{Module, Origin};
 use crate::ir::{Effect, Function, GlobalId, lower};
-use crate::loader::{self, Special, Target};
+use crate::lang::fusion::loader::{self, Special, Target};
 
 #[derive(Clone, Copy)]
 pub enum Reference {

@@ -6,7 +6,7 @@ use fusion_runtime::json::Demand;
 
 use super::*;
 use crate::ir::{Settings, demand};
-use crate::loader::{Files, Resolver};
+use crate::lang::fusion::loader::{Files, Resolver};
 
 /// A module, and the function that `source` is.
 fn load(source: &str) -> (Module, FunctionId) {

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::stream::common::settings::{Mode, OutputFormat, Settings};
-use crate::{Program, syntax};
+use crate::{Program, source};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(in crate::stream) struct Identity {
@@ -89,7 +89,7 @@ impl Identity {
 }
 
 fn has_hash(path: impl AsRef<Path>, hash: &str) -> bool {
-    let text = fs::read(path).ok().and_then(|bytes| syntax::decode(&bytes).ok());
+    let text = fs::read(path).ok().and_then(|bytes| source::decode(&bytes).ok());
     text.is_some_and(|text| hexadecimal(&Sha256::digest(text)) == hash)
 }
 

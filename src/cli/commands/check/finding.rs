@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::json;
 
-use crate::syntax::{Source, Span};
+use crate::source::{Source, Span};
 
 pub(super) struct Finding {
     pub(super) problem: Problem,

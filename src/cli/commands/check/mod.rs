@@ -11,9 +11,10 @@ use std::process::ExitCode;
 
 use crate::cli::ending::{self, FAILED, counted};
 use crate::cli::sources;
-use crate::loader::directory_of;
+use crate::lang::fusion::syntax;
+use crate::source::Source;
+use crate::source::paths::directory_of;
 use crate::stack::on_big_stack;
-use crate::syntax::{self, Source};
 use finding::{Finding, Problem};
 use references::References;
 

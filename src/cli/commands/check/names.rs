@@ -4,10 +4,10 @@ use super::finding::{Finding, Problem};
 use super::references::References;
 use crate::cli::spelling::nearest;
 use crate::ir::decision::unreachable_clauses;
-use crate::syntax::Span;
-use crate::syntax::ast::{
+use crate::lang::fusion::syntax::ast::{
     BinaryOperator, Clause, Element, Expr, ExprKind, Literal, Member, Pattern, PatternKind, Rest,
 };
+use crate::source::Span;
 
 pub(super) fn check(program: &Expr, references: &mut References) -> Vec<Finding> {
     let mut walk =

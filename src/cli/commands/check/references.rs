@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::finding::{Finding, Problem};
 use crate::cli::spelling;
-use crate::loader::{Files, Resolver, Special, Target, resolve_in_library, shown};
-use crate::syntax::Span;
+use crate::lang::fusion::loader::{Files, Resolver, Special, Target, resolve_in_library};
+use crate::source::Span;
+use crate::source::paths::shown;
 
 pub(super) struct References {
     resolver: Resolver,

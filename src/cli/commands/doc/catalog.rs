@@ -2,7 +2,7 @@
 
 use fusion_runtime::builtins::TOPICS;
 
-use crate::loader::stdlib;
+use crate::lang::fusion::loader::stdlib;
 
 /// The heading for [`PROVIDED`].
 const ENVIRONMENT: &str = "Environment";

@@ -1,7 +1,7 @@
 //! What the fuzz targets need of the parser and the formatter.
 
+use crate::lang::fusion::syntax;
 use crate::stack::on_big_stack;
-use crate::syntax;
 
 /// What `fusion fmt` makes of a source, if it parses.
 pub fn formatted(text: &str) -> Option<String> {

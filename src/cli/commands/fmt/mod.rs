@@ -14,8 +14,8 @@ use tempfile::NamedTempFile;
 
 use crate::cli::ending::{self, FAILED};
 use crate::cli::sources::{self, STANDARD_INPUT};
+use crate::lang::fusion::syntax::{self, SyntaxError};
 use crate::stack::on_big_stack;
-use crate::syntax::{self, SyntaxError};
 
 #[derive(clap::Args)]
 #[command(after_help = "\

@@ -7,7 +7,7 @@ use std::mem;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::syntax::token::{Token, TokenKind};
+use crate::lang::fusion::syntax::token::{Token, TokenKind};
 
 /// The width of a node that holds a comment, or a line break that its author chose.
 const NEVER_FLAT: usize = u32::MAX as usize;

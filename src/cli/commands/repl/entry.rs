@@ -1,8 +1,8 @@
 //! What one entry of the REPL asks for.
 
-use crate::syntax::ast::ExprKind;
-use crate::syntax::token::{Token, TokenKind};
-use crate::syntax::{self, tokenize};
+use crate::lang::fusion::syntax::ast::ExprKind;
+use crate::lang::fusion::syntax::token::{Token, TokenKind};
+use crate::lang::fusion::syntax::{self, tokenize};
 
 pub(super) enum Entry<'a> {
     /// Nothing but blanks and comments.

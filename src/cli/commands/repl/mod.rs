@@ -17,8 +17,8 @@ use crate::cli::ending::{self, FAILED};
 use crate::cli::flags::RunFlags;
 use crate::cli::show::{Style, show};
 use crate::engine::{Builder, Fault, Session};
+use crate::source::Source;
 use crate::stack::on_big_stack;
-use crate::syntax::Source;
 use editor::Input;
 use entry::{Code, Entry};
 

@@ -7,7 +7,7 @@ use similar::TextDiff;
 
 use crate::cli::show::{Style, show};
 use crate::engine::{Fault, Session};
-use crate::syntax::Source;
+use crate::source::Source;
 
 const MEMBERS: [&str; 5] = ["name", "function", "input", "expect", "error"];
 

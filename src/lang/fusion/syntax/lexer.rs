@@ -5,7 +5,8 @@
 //! parser never has to try a parenthesis both ways.
 
 use super::token::{Token, TokenKind};
-use super::{MAX_NESTING, Span, SyntaxError, hints};
+use super::{MAX_NESTING, SyntaxError, hints};
+use crate::source::Span;
 
 /// The tokens of `text`, the last of which is [`TokenKind::End`]. Only white space and comment
 /// lines lie between them.

@@ -1,5 +1,5 @@
 use super::parse;
-use crate::syntax::ast::*;
+use crate::lang::fusion::syntax::ast::*;
 
 /// The tree with every operator in parentheses, and literals as Rust shows them.
 fn shape(expr: &Expr) -> String {

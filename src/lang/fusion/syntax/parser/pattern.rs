@@ -1,9 +1,9 @@
 //! Clauses and their patterns.
 
 use super::{Expected, Parsed, Parser};
-use crate::syntax::SyntaxError;
-use crate::syntax::ast::{Clause, Pattern, PatternKind, Rest};
-use crate::syntax::token::TokenKind;
+use crate::lang::fusion::syntax::SyntaxError;
+use crate::lang::fusion::syntax::ast::{Clause, Pattern, PatternKind, Rest};
+use crate::lang::fusion::syntax::token::TokenKind;
 
 impl Parser<'_> {
     pub(super) fn clause(&mut self) -> Parsed<Clause> {

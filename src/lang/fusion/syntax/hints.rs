@@ -1,8 +1,9 @@
 //! The wording of syntax errors: what was expected, and what a habit from another language meant.
 
+use super::SyntaxError;
 use super::ast::BinaryOperator;
 use super::token::{Token, TokenKind};
-use super::{Span, SyntaxError};
+use crate::source::Span;
 
 /// What the parser would have accepted.
 #[derive(Clone, Copy)]

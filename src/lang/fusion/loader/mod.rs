@@ -1,6 +1,5 @@
 //! Finding what a reference names: a file, a built-in or a part of the standard library.
 
-mod paths;
 pub(crate) mod stdlib;
 
 use std::path::{Path, PathBuf};
@@ -8,7 +7,7 @@ use std::path::{Path, PathBuf};
 use fusion_runtime::builtins::{self, Builtin};
 use fusion_runtime::{Error, Heap};
 
-pub use paths::{address_of, directory_of, shown};
+use crate::source::paths::{self, shown};
 
 /// The files that a program may reach through references and `@load`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,20 +1,16 @@
-//! Source text to syntax tree: [`decode`] bytes, [`parse`] the text, and show a place in it with
-//! [`Source`].
+//! Source text to syntax tree.
 
 pub mod ast;
-mod decode;
 mod hints;
 mod lexer;
 mod parser;
-mod source;
 pub mod token;
 mod unescape;
 
-pub use ast::Span;
-pub use decode::decode;
 pub use lexer::tokenize;
 pub use parser::parse;
-pub use source::Source;
+
+use crate::source::{Source, Span};
 
 /// How deep brackets may nest, and how deep prefix operators may.
 const MAX_NESTING: usize = 1000;

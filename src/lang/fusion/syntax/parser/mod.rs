@@ -5,11 +5,12 @@ mod pattern;
 #[cfg(test)]
 mod tests;
 
-use super::ast::{Expr, Literal, Span};
+use super::ast::{Expr, Literal};
 use super::hints::{self, Expected};
 use super::token::{Token, TokenKind};
 use super::unescape::unescape;
 use super::{SyntaxError, tokenize};
+use crate::source::Span;
 
 /// Parses the one expression that a source text holds.
 ///

@@ -1,7 +1,8 @@
 //! The text that a string token stands for.
 
+use super::SyntaxError;
 use super::token::{Token, TokenKind};
-use super::{Span, SyntaxError};
+use crate::source::Span;
 
 /// The characters between the delimiters of a string token, with their escapes replaced.
 pub(super) fn unescape(source: &str, token: Token) -> Result<String, SyntaxError> {

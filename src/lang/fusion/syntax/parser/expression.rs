@@ -1,9 +1,9 @@
 //! Expressions, from the loosest form to the tightest.
 
 use super::{Expected, Parsed, Parser, unescape};
-use crate::syntax::ast::{Element, Expr, ExprKind, Literal, Member, UnaryOperator};
-use crate::syntax::token::TokenKind;
-use crate::syntax::{MAX_NESTING, SyntaxError};
+use crate::lang::fusion::syntax::ast::{Element, Expr, ExprKind, Literal, Member, UnaryOperator};
+use crate::lang::fusion::syntax::token::TokenKind;
+use crate::lang::fusion::syntax::{MAX_NESTING, SyntaxError};
 
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Parsed<Expr> {

@@ -1,6 +1,7 @@
 //! Tokens, and how operators are spelled and bind.
 
-use super::ast::{BinaryOperator, Span};
+use super::ast::BinaryOperator;
+use crate::source::Span;
 
 /// A token holds no text: its span finds that in the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

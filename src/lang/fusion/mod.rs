@@ -1,0 +1,4 @@
+//! Fusion, the small pure language for transforming JSON.
+
+pub mod loader;
+pub mod syntax;

@@ -1,0 +1,3 @@
+//! The languages, one to a folder.
+
+pub mod fusion;
