@@ -8,7 +8,7 @@ use crate::{Error, Heap, Tag, TagSet, Value, View, number};
 #[inline]
 pub fn equals(heap: &Heap, left: Value, right: Value) -> bool {
     if left.is(TagSet::ARRAY | TagSet::OBJECT | TagSet::FUNCTION) {
-        Equality { heap, containers: 0 }.of(left, right)
+        Equality { heap, credit: 0 }.of(left, right)
     } else {
         atom_equals(left, right)
     }
@@ -28,8 +28,9 @@ pub fn atom_equals(atom: Value, other: Value) -> bool {
 
 struct Equality<'h> {
     heap: &'h Heap,
-    /// Values that share parts can take exponential time, so the clock is read now and then.
-    containers: u8,
+    /// How much more may be compared before the clock is read. Values that share parts can take
+    /// exponential time.
+    credit: usize,
 }
 
 impl Equality<'_> {
@@ -45,29 +46,39 @@ impl Equality<'_> {
                 self.of_all(left.children(), right.children())
             }
             (View::Object(left), View::Object(right)) => {
-                self.descend();
+                self.descend(left.len());
                 left.len() == right.len()
                     && left.members().all(|(key, value)| {
                         right.get(key).is_some_and(|other| self.of(value, other))
                     })
             }
             (View::Array(_) | View::Object(_) | View::Function { .. }, _) => false,
+            (View::String(_) | View::BigInt, _) => {
+                self.spend(left.count() / size_of::<Value>());
+                atom_equals(left, right)
+            }
             _ => atom_equals(left, right),
         }
     }
 
     fn of_all(&mut self, left: &[Value], right: &[Value]) -> bool {
-        self.descend();
+        self.descend(left.len());
         left.len() == right.len()
             && left.iter().zip(right).all(|(&left, &right)| self.of(left, right))
     }
 
-    fn descend(&mut self) {
+    fn descend(&mut self, parts: usize) {
         self.heap.check_stack();
-        self.containers = self.containers.wrapping_add(1);
-        if self.containers == 1 {
+        self.spend(1 + parts);
+    }
+
+    #[inline]
+    fn spend(&mut self, values: usize) {
+        const VALUES_PER_POLL: usize = 1 << 14;
+        self.credit = self.credit.checked_sub(values).unwrap_or_else(|| {
             self.heap.poll();
-        }
+            VALUES_PER_POLL
+        });
     }
 }
 

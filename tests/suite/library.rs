@@ -70,9 +70,11 @@ fn large_and_deep_arguments_take_near_linear_time() {
         [[[deep, "."] | @flattenKeys, "."] | @unflattenKeys, xs |: (_ => "k")] | @getPath * n,
         [[null, xs |: (_ => "k"), 1] | @setPath, deep] | @merge | (same => [same, deep]) | @compare + n,
         [[text, "\(text)!"] | @reverse | @concat, "\(text)!"] | @split | @last | @length,
+        {"f": ([s, x] => [[s, "\(x)"], "          "] | @join), "init": "", "xs": xs} | @fold | (_ => n),
+        [2, 64 * n] | @math/pow | (vast => {"f": (x => x + 0.5 < vast), "xs": xs} | @count),
         [[2, 64 * n] | @math/pow, ...xs] | @sum | (_ => n),
     ]))"#;
-    let expected = format!("[{}]\n", ["50000"; 9].join(","));
+    let expected = format!("[{}]\n", ["50000"; 11].join(","));
     sandbox.run(&["--timeout", "60", "-e", program, "50000"]).exits(0).prints(&expected);
 }
 
@@ -92,6 +94,17 @@ fn limits_strike_inside_built_ins() {
         ("[64, []] | @tower | @flatten", "timed_out"),
         ("[64, 1] | @tower | @unique", "timed_out"),
         ("[64, 1] | @tower | @sort", "timed_out"),
+        (r#"[["", 5000000, "é"] | @padEnd, "\\b.{1000}$|é.{1000}x"] | @regex/test"#, "timed_out"),
+        (r#"[["", 5000000] | @padEnd, "^(?<a>( {1,40}){1,40})*$"] | @regex/match"#, "timed_out"),
+        (r#"["", ["(?i)", 56004, "[ -\\U0010FFFF]"] | @padEnd] | @regex/test"#, "timed_out"),
+        ("[1, 30000000] | @bits/shift | (n => (n - 1) * (n - 3))", "timed_out"),
+        (
+            "[1, 20000000] | @bits/shift | (n => [n, 20000000] | @bits/shift % (n // 3))",
+            "timed_out",
+        ),
+        ("[1, 40000000] | @bits/shift | @toString", "timed_out"),
+        (r#"["", 9000000, "7"] | @padEnd | @parseNumber"#, "timed_out"),
+        (r#"["", 5000000] | @padEnd | (s => 100000 | @range |: (_ => s) | @unique)"#, "timed_out"),
     ] {
         let timeout = if kind == "timed_out" { "0.1" } else { "60" };
         let program = format!("(_ => {expression})");

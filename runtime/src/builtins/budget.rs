@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::build::ArrayBuilder;
 use crate::{Heap, Value};
 
 /// Counts the steps of a loop or recursion, and reads the clock once in many.
@@ -25,6 +26,16 @@ impl Pace {
     pub fn descend(&mut self, heap: &Heap) {
         heap.check_stack();
         self.step(heap);
+    }
+}
+
+/// Reads the clock before work on many `bytes`. One pass over them is quick, but a loop may make
+/// thousands of such passes before it reads the clock itself.
+#[inline]
+pub fn poll_if_long(heap: &Heap, bytes: usize) {
+    const LONG: usize = 4 << 10;
+    if bytes > LONG {
+        heap.poll();
     }
 }
 
@@ -57,9 +68,9 @@ impl<T> std::ops::Deref for Gathered<T> {
 /// The array of `elements`.
 #[inline]
 pub fn array_of(heap: &mut Heap, elements: impl IntoIterator<Item = Value>) -> Value {
-    let mut gathered = Gathered::new();
-    elements.into_iter().for_each(|element| gathered.push(heap, element));
-    heap.array(&gathered)
+    let mut array = ArrayBuilder::new(heap);
+    elements.into_iter().for_each(|element| array.push(element));
+    array.finish()
 }
 
 /// The object of `members`.

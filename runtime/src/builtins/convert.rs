@@ -2,11 +2,12 @@
 
 use std::str;
 
-use super::Builtin;
 use super::argument::read;
+use super::budget::poll_if_long;
+use super::{Builtin, refusal};
 use crate::json::{self, NotSerializable};
 use crate::value::layout::PLAIN;
-use crate::{Error, Heap, Outcome, TagSet, Value, View};
+use crate::{Error, Heap, Outcome, TagSet, Value, View, number};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -23,9 +24,19 @@ pub const TABLE: &[Builtin] = &[
         pure: true,
         gives: TagSet::NUMBER,
         doc: "`string`: the integer or float that it spells, as in JSON but for leading zeros \
-              being allowed.",
+              being allowed. `@toNumber` takes more.",
         example: r#"["007", "1e3"] |: @parseNumber ==> [7, 1000.0]"#,
         run: parse_number,
+    },
+    Builtin {
+        name: "toNumber",
+        pure: true,
+        gives: TagSet::NUMBER,
+        doc: "`string or number`: a number as it is, or the one in a string as people type it: \
+              with white space around it, a `+`, or no digits on one side of the point. A comma \
+              is refused, since it may mark thousands or decimals.",
+        example: r#"[".5", " +7 ", "5.", 3] |: @toNumber ==> [0.5, 7, 5.0, 3]"#,
+        run: to_number,
     },
     Builtin {
         name: "json/parse",
@@ -58,13 +69,39 @@ fn to_string(heap: &mut Heap, argument: Value) -> Outcome {
 pub fn text_form(heap: &mut Heap, value: Value) -> Result<Value, NotSerializable> {
     match value.view() {
         View::String(_) => Ok(value),
-        View::Int(int) => Ok(heap.string(itoa::Buffer::new().format(int)).with_flags(PLAIN, 0)),
+        View::Int(int) => Ok(integer_text(heap, int).with_flags(PLAIN, 0)),
+        View::BigInt => written(heap, |heap, out| {
+            number::write_big(heap, &number::read_big(value), out);
+            Ok(())
+        }),
         View::Float(float) => written(heap, |_, out| {
             json::write_float(out, float);
             Ok(())
         }),
         _ => written(heap, |heap, out| json::write_canonical(heap, value, out)),
     }
+}
+
+/// Most integers that become text are small, and theirs is cut from a table.
+#[inline]
+fn integer_text(heap: &mut Heap, int: i64) -> Value {
+    const DIGITS: [[u8; 3]; 1000] = {
+        let (mut table, mut n) = ([[0; 3]; 1000], 0);
+        while n < table.len() {
+            table[n] = [b'0' + (n / 100) as u8, b'0' + (n / 10 % 10) as u8, b'0' + (n % 10) as u8];
+            n += 1;
+        }
+        table
+    };
+    static NUMERALS: &str = match str::from_utf8(DIGITS.as_flattened()) {
+        Ok(numerals) => numerals,
+        Err(_) => unreachable!(),
+    };
+    if !(0..DIGITS.len() as i64).contains(&int) {
+        return heap.string(itoa::Buffer::new().format(int));
+    }
+    let (start, zeros) = (3 * int as usize, usize::from(int < 100) + usize::from(int < 10));
+    NUMERALS[start + zeros..start + 3].into()
 }
 
 /// The string of the JSON that `write` produces.
@@ -79,12 +116,42 @@ fn written(
 
 fn parse_number(heap: &mut Heap, argument: Value) -> Outcome {
     let text = read(argument, "parseNumber: expected a string")?;
-    let number = match numeral(text) {
-        Some(Numeral::Integer) => heap.parse_integer(text),
-        Some(Numeral::Float) => fast_float2::parse::<f64, _>(text).ok().map(Value::from),
-        None => None,
-    };
-    Ok(number.ok_or("parseNumber: not a numeric string")?)
+    Ok(spelled_number(heap, text).ok_or("parseNumber: not a numeric string")?)
+}
+
+/// The number that `text` spells in the grammar of programs.
+#[inline]
+fn spelled_number(heap: &mut Heap, text: &str) -> Option<Value> {
+    /// Any integer of so many digits fits `i64`.
+    const SMALL_DIGITS: usize = 18;
+    let append =
+        |int: i64, byte: u8| byte.is_ascii_digit().then(|| int * 10 + i64::from(byte - b'0'));
+    if (1..=SMALL_DIGITS).contains(&text.len())
+        && let Some(int) = text.bytes().try_fold(0, append)
+    {
+        return Some(int.into());
+    }
+    poll_if_long(heap, text.len());
+    match numeral(text)? {
+        Numeral::Integer => heap.parse_integer(text),
+        Numeral::Float => fast_float2::parse::<f64, _>(text).ok().map(Value::from),
+    }
+}
+
+fn to_number(heap: &mut Heap, argument: Value) -> Outcome {
+    const WRONG: &str = "toNumber: expected a number or a numeric string";
+    if argument.is(TagSet::NUMBER) {
+        return Ok(argument);
+    }
+    let given: &str = read(argument, WRONG)?;
+    let text = given.trim();
+    let text = text.strip_prefix('+').filter(|rest| !rest.starts_with(['+', '-'])).unwrap_or(text);
+    // Besides a bare point, this grammar has only words for what is not finite.
+    let loose_float = || fast_float2::parse::<f64, _>(text).ok().map(Value::from);
+    let number = spelled_number(heap, text).or_else(loose_float);
+    number
+        .filter(|number| number.as_float().is_none_or(f64::is_finite))
+        .ok_or_else(|| refusal(heap, WRONG, given))
 }
 
 pub enum Numeral {
@@ -112,7 +179,8 @@ pub fn numeral(text: &str) -> Option<Numeral> {
 }
 
 fn parse_json(heap: &mut Heap, argument: Value) -> Outcome {
-    let text = read(argument, "json/parse: expected a string")?;
+    let text: &str = read(argument, "json/parse: expected a string")?;
+    poll_if_long(heap, text.len());
     json::parse(heap, text).map_err(|error| {
         let (line, column) = error.position(text.as_bytes());
         Error::message(heap, &format!("json/parse: expected JSON, but at {line}:{column}: {error}"))

@@ -6,7 +6,6 @@ use bigdecimal::{BigDecimal, RoundingMode};
 
 use super::Builtin;
 use super::argument::read;
-use super::budget::Pace;
 use super::convert::numeral;
 use crate::{Error, Heap, Outcome, TagSet, Value, json};
 
@@ -47,9 +46,10 @@ pub const TABLE: &[Builtin] = &[
 fn sum(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str =
         "decimal/sum: expected an array of numbers or numeric strings, of up to 10,000 digits";
-    let (mut total, mut places, mut pace) = (BigDecimal::default(), 0, Pace::default());
+    let (mut total, mut places) = (BigDecimal::default(), 0);
     for &term in read::<&[Value]>(argument, WRONG)? {
-        pace.step(heap);
+        // Even a short term is brought to as many places as the total has.
+        heap.poll();
         let term = decimal(heap, term, WRONG)?;
         places = places.max(term.fractional_digit_count());
         total += term;
@@ -79,6 +79,10 @@ fn round(heap: &mut Heap, argument: Value) -> Outcome {
 fn decimal(heap: &Heap, value: Value, complaint: &'static str) -> Result<BigDecimal, Error> {
     if let Some(int) = value.as_int() {
         return Ok(int.into());
+    }
+    // A vast integer would take long to spell, only to be refused.
+    if value.bytes().len() > MAX_DIGITS {
+        return Err(complaint.into());
     }
     let mut written = Vec::new();
     let text = match value.as_str() {

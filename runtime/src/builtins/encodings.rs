@@ -12,10 +12,10 @@ use sha2::{Digest, Sha256, Sha512};
 use url::Url;
 
 use super::argument::read;
-use super::budget::Gathered;
+use super::budget::{Gathered, poll_if_long};
 use super::{Builtin, refusal};
 use crate::string::hexadecimal;
-use crate::{Heap, Outcome, TagSet, Value};
+use crate::{Error, Heap, Outcome, TagSet, Value};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -68,12 +68,7 @@ pub const TABLE: &[Builtin] = &[
         gives: TagSet::STRING,
         doc: "`string`: the SHA-256 of its UTF-8 bytes, in hexadecimal.",
         example: r#"["abc" | @hash/sha256, 16] | @take ==> "ba7816bf8f01cfea""#,
-        run: |heap, argument| {
-            Ok(hex(
-                heap,
-                &Sha256::digest(read::<&str>(argument, "hash/sha256: expected a string")?),
-            ))
-        },
+        run: |heap, argument| digest::<Sha256>(heap, argument, "hash/sha256: expected a string"),
     },
     Builtin {
         name: "hash/sha512",
@@ -81,12 +76,7 @@ pub const TABLE: &[Builtin] = &[
         gives: TagSet::STRING,
         doc: "`string`: the SHA-512 of its UTF-8 bytes, in hexadecimal.",
         example: r#"["abc" | @hash/sha512, 16] | @take ==> "ddaf35a193617aba""#,
-        run: |heap, argument| {
-            Ok(hex(
-                heap,
-                &Sha512::digest(read::<&str>(argument, "hash/sha512: expected a string")?),
-            ))
-        },
+        run: |heap, argument| digest::<Sha512>(heap, argument, "hash/sha512: expected a string"),
     },
     Builtin {
         name: "hash/hmacSha256",
@@ -99,15 +89,20 @@ pub const TABLE: &[Builtin] = &[
     },
 ];
 
+/// The string that a function is about to read from end to end.
+fn subject<'v>(heap: &Heap, argument: Value, complaint: &'static str) -> Result<&'v str, Error> {
+    read(argument, complaint).inspect(|text: &&str| poll_if_long(heap, text.len()))
+}
+
 fn encode_base64(heap: &mut Heap, argument: Value) -> Outcome {
-    let text: &str = read(argument, "base64/encode: expected a string")?;
+    let text = subject(heap, argument, "base64/encode: expected a string")?;
     heap.ensure_room(text.len() / 3 * 4);
     Ok(heap.string(&STANDARD.encode(text)))
 }
 
 fn decode_base64(heap: &mut Heap, argument: Value) -> Outcome {
     const LINE_BREAKS: [char; 2] = ['\r', '\n'];
-    let given: &str = read(argument, "base64/decode: expected a string")?;
+    let given = subject(heap, argument, "base64/decode: expected a string")?;
     heap.ensure_room(given.len() / 4 * 3);
     let decode = |text: &str| {
         STANDARD_PAD_INDIFFERENT.decode(text).or_else(|_| URL_SAFE_PAD_INDIFFERENT.decode(text))
@@ -123,13 +118,13 @@ fn decode_base64(heap: &mut Heap, argument: Value) -> Outcome {
 fn encode_url(heap: &mut Heap, argument: Value) -> Outcome {
     const RESERVED: &AsciiSet =
         &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-    let text: &str = read(argument, "url/encode: expected a string")?;
+    let text = subject(heap, argument, "url/encode: expected a string")?;
     heap.ensure_room(text.len());
     Ok(rewritten(heap, argument, utf8_percent_encode(text, RESERVED).into()))
 }
 
 fn decode_url(heap: &mut Heap, argument: Value) -> Outcome {
-    let text = read(argument, "url/decode: expected a string")?;
+    let text = subject(heap, argument, "url/decode: expected a string")?;
     let decoded = percent_decode_str(text)
         .decode_utf8()
         .map_err(|_| refusal(heap, "url/decode: expected escapes that spell UTF-8", text))?;
@@ -142,7 +137,7 @@ fn rewritten(heap: &mut Heap, original: Value, text: Cow<str>) -> Value {
 }
 
 fn parse_url(heap: &mut Heap, argument: Value) -> Outcome {
-    let text: &str = read(argument, "url/parse: expected a string")?;
+    let text = subject(heap, argument, "url/parse: expected a string")?;
     heap.ensure_room(text.len());
     let url = Url::parse(text).map_err(|cause| {
         refusal(heap, format_args!("url/parse: expected an absolute URL ({cause})"), text)
@@ -164,11 +159,25 @@ fn parse_url(heap: &mut Heap, argument: Value) -> Outcome {
     Ok(heap.object(&members.map(|(key, value)| (key.into(), value))))
 }
 
+fn digest<D: Digest>(heap: &mut Heap, argument: Value, complaint: &'static str) -> Outcome {
+    let mut hasher = D::new();
+    blocks(heap, read(argument, complaint)?).for_each(|block| hasher.update(block));
+    Ok(hex(heap, &hasher.finalize()))
+}
+
+/// The bytes of `text`, with a look at the clock every millisecond or so of hashing.
+fn blocks<'t>(heap: &Heap, text: &'t str) -> impl Iterator<Item = &'t [u8]> {
+    text.as_bytes().chunks(256 << 10).inspect(|block| poll_if_long(heap, block.len()))
+}
+
 fn hmac_sha256(heap: &mut Heap, argument: Value) -> Outcome {
     let (message, key): (&str, &str) =
         read(argument, "hash/hmacSha256: expected [message string, key string]")?;
-    let mac = Hmac::<Sha256>::new_from_slice(key.as_bytes()).expect("HMAC takes any key length");
-    Ok(hex(heap, &mac.chain_update(message).finalize().into_bytes()))
+    poll_if_long(heap, key.len());
+    let mut mac =
+        Hmac::<Sha256>::new_from_slice(key.as_bytes()).expect("HMAC takes any key length");
+    blocks(heap, message).for_each(|block| mac.update(block));
+    Ok(hex(heap, &mac.finalize().into_bytes()))
 }
 
 fn hex(heap: &mut Heap, bytes: &[u8]) -> Value {

@@ -9,7 +9,7 @@ use hashbrown::hash_table::Entry;
 
 use super::Builtin;
 use super::argument::read;
-use super::budget::{Gathered, Pace, object_of};
+use super::budget::{Gathered, Pace, object_of, poll_if_long};
 use super::convert::text_form;
 use crate::{Error, Heap, Outcome, TagSet, Value, View, array, compare};
 
@@ -104,7 +104,10 @@ impl Hashing<'_> {
             View::Float(float) if float.is_nan() => return None,
             // Adding zero turns -0.0 into 0.0, which it equals.
             View::Float(float) => (float + 0.0).to_bits().hash(&mut hasher),
-            View::BigInt | View::String(_) => value.bytes().hash(&mut hasher),
+            View::BigInt | View::String(_) => {
+                poll_if_long(self.heap, value.bytes().len());
+                value.bytes().hash(&mut hasher);
+            }
             View::Array(_) | View::Function { .. } => {
                 value.count().hash(&mut hasher);
                 for &child in value.children() {
@@ -115,6 +118,7 @@ impl Hashing<'_> {
                 // A sum, because the order of members does not count.
                 let mut sum = 0u64;
                 for (key, value) in object.members() {
+                    poll_if_long(self.heap, key.len());
                     let member = (key, self.of(value)?);
                     sum = sum.wrapping_add(self.state.hash_one(member));
                 }
@@ -186,6 +190,7 @@ fn classify(
     for &key in keys {
         pace.step(heap);
         let name = text_form(heap, key).map_err(|_| complaint)?;
+        poll_if_long(heap, name.count());
         let number = *numbers.entry(name.as_str()).or_insert_with(|| {
             groups.push(Group { name, size: 0 });
             groups.len() - 1

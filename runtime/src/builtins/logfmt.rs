@@ -1,7 +1,7 @@
 //! Log lines of `key=value` pairs.
 
 use super::argument::{Text, read};
-use super::budget::Gathered;
+use super::budget::{Gathered, poll_if_long};
 use super::{Builtin, refusal};
 use crate::{Heap, Outcome, TagSet, Value, json};
 
@@ -17,6 +17,7 @@ pub const TABLE: &[Builtin] = &[Builtin {
 
 fn parse(heap: &mut Heap, argument: Value) -> Outcome {
     let line: Text = read(argument, "logfmt/parse: expected a string")?;
+    poll_if_long(heap, line.text.len());
     let mut members = Gathered::new();
     let mut rest = line.text.trim_ascii_start();
     while !rest.is_empty() {

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 
 use super::Builtin;
 use super::argument::read;
-use super::budget::Pace;
+use super::budget::{Pace, poll_if_long};
 use crate::{Error, Heap, Object, Outcome, TagSet, Value, View, number};
 
 pub const COMPARISON: &[Builtin] = &[Builtin {
@@ -195,7 +195,10 @@ impl<'h> Order<'h> {
     fn of_any(&mut self, left: Value, right: Value) -> Ordering {
         self.heap.check_stack();
         match (left.view(), right.view()) {
-            (View::String(left), View::String(right)) => left.cmp(right),
+            (View::String(left), View::String(right)) => {
+                poll_if_long(self.heap, left.len());
+                left.cmp(right)
+            }
             (View::Array(left), View::Array(right)) => {
                 self.of_each(left.iter().copied(), right.iter().copied())
             }

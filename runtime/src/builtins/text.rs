@@ -6,8 +6,14 @@ use memchr::memmem;
 
 use super::Builtin;
 use super::argument::{Clamped, Text, read};
-use super::budget::{array_of, push_text};
+use super::budget::{Pace, array_of, poll_if_long, push_text};
+use super::build::StringBuilder;
+use super::case::Case;
+use crate::array::End;
 use crate::{Heap, Outcome, TagSet, Value, string};
+
+/// A shorter result is simply copied.
+const GROWN_FROM: usize = 1 << 10;
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -57,9 +63,7 @@ pub const TABLE: &[Builtin] = &[
         gives: TagSet::STRING,
         doc: "`string`: the string in upper case, by Unicode's rules.",
         example: r#""Straße" | @upper ==> "STRASSE""#,
-        run: |heap, argument| {
-            Ok(recase(heap, read(argument, "upper: expected a string")?, str::to_uppercase))
-        },
+        run: |heap, argument| Ok(Case::Upper.of(heap, read(argument, "upper: expected a string")?)),
     },
     Builtin {
         name: "lower",
@@ -67,9 +71,7 @@ pub const TABLE: &[Builtin] = &[
         gives: TagSet::STRING,
         doc: "`string`: the string in lower case, by Unicode's rules.",
         example: r#""ÉA" | @lower ==> "éa""#,
-        run: |heap, argument| {
-            Ok(recase(heap, read(argument, "lower: expected a string")?, str::to_lowercase))
-        },
+        run: |heap, argument| Ok(Case::Lower.of(heap, read(argument, "lower: expected a string")?)),
     },
     Builtin {
         name: "startsWith",
@@ -127,17 +129,45 @@ fn join(heap: &mut Heap, argument: Value) -> Outcome {
     for part in parts {
         length = length.saturating_add(part.as_str().ok_or(WRONG)?.len());
     }
-    heap.ensure_room(length);
-    let mut joined = String::with_capacity(length);
-    let separators = iter::once("").chain(iter::repeat(separator));
-    for (separator, part) in separators.zip(parts.iter().filter_map(|part| part.as_str())) {
-        joined.extend([separator, part]);
+    // A long string that is joined to a little more grows in place, as it would by `@concat`.
+    let is_bulk = |part: Value| length >= GROWN_FROM && length - part.count() <= length / 8;
+    Ok(match *parts {
+        [first, ref rest @ ..] if is_bulk(first) => {
+            let rest =
+                joined(heap, iter::once(&"".into()).chain(rest), separator, length - first.count());
+            string::concat(heap, first, rest)
+        }
+        [ref rest @ .., last] if is_bulk(last) => {
+            let rest =
+                joined(heap, rest.iter().chain([&"".into()]), separator, length - last.count());
+            string::concat(heap, rest, last)
+        }
+        _ => joined(heap, parts.iter(), separator, length),
+    })
+}
+
+/// The strings `parts` with `separator` between them, which come to `length` bytes.
+#[inline]
+fn joined<'v>(
+    heap: &mut Heap,
+    parts: impl Iterator<Item = &'v Value>,
+    separator: &str,
+    length: usize,
+) -> Value {
+    poll_if_long(heap, length);
+    let mut joined = StringBuilder::new(heap, length);
+    for (index, part) in parts.filter_map(|part| part.as_str()).enumerate() {
+        if index > 0 && !separator.is_empty() {
+            joined.push(separator);
+        }
+        joined.push(part);
     }
-    Ok(heap.string(&joined))
+    joined.finish()
 }
 
 fn chars(heap: &mut Heap, whole: Text) -> Value {
-    array_of(heap, whole.text.split_inclusive(|_| true).map(|character| whole.part(character)))
+    let characters = whole.text.char_indices();
+    array_of(heap, characters.map(|(at, next)| whole.part(&whole.text[at..at + next.len_utf8()])))
 }
 
 fn split(heap: &mut Heap, argument: Value) -> Outcome {
@@ -166,11 +196,6 @@ fn trim(_: &mut Heap, argument: Value) -> Outcome {
     Ok(whole.part(whole.text.trim()))
 }
 
-fn recase(heap: &mut Heap, text: &str, convert: fn(&str) -> String) -> Value {
-    heap.ensure_room(text.len());
-    heap.string(&convert(text))
-}
-
 fn starts_with(_: &mut Heap, argument: Value) -> Outcome {
     let (text, prefix): (&str, &str) = read(argument, "startsWith: expected a pair of strings")?;
     Ok(text.starts_with(prefix).into())
@@ -184,13 +209,15 @@ fn ends_with(_: &mut Heap, argument: Value) -> Outcome {
 fn replace(heap: &mut Heap, argument: Value) -> Outcome {
     let (whole, old, new): (Text, &str, &str) =
         read(argument, "replace: expected [string, old string, new string]")?;
+    poll_if_long(heap, whole.text.len());
     let mut parts = parts_between(whole.text, old).peekable();
     let first = parts.next().unwrap_or_default();
     if parts.peek().is_none() {
         return Ok(whole.value);
     }
-    let mut replaced = String::with_capacity(whole.text.len());
+    let (mut replaced, mut pace) = (String::with_capacity(whole.text.len()), Pace::default());
     for part in iter::once(first).chain(parts.flat_map(|part| [new, part])) {
+        pace.step(heap);
         push_text(heap, &mut replaced, part);
     }
     Ok(heap.string(&replaced))
@@ -198,27 +225,48 @@ fn replace(heap: &mut Heap, argument: Value) -> Outcome {
 
 fn pad_start(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "padStart: expected [string, integer width, optional non-empty fill]";
-    let (text, width, fill) = read(argument, WRONG)?;
-    let padding = padding(heap, text, width, fill).ok_or(WRONG)?;
-    Ok(heap.string_of(&[&padding, text]))
+    pad(heap, argument, End::Front, WRONG)
 }
 
 fn pad_end(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "padEnd: expected [string, integer width, optional non-empty fill]";
-    let (text, width, fill) = read(argument, WRONG)?;
-    let padding = padding(heap, text, width, fill).ok_or(WRONG)?;
-    Ok(heap.string_of(&[text, &padding]))
+    pad(heap, argument, End::Back, WRONG)
 }
 
-/// What `text` lacks to be `width` characters long, unless the fill is empty.
-fn padding(heap: &Heap, text: &str, Clamped(width): Clamped, fill: Option<&str>) -> Option<String> {
-    let fill = Some(fill.unwrap_or(" ")).filter(|fill| !fill.is_empty())?;
-    let missing = usize::try_from(width).unwrap_or(0).saturating_sub(text.chars().count());
+#[inline]
+fn pad(heap: &mut Heap, argument: Value, end: End, complaint: &'static str) -> Outcome {
+    let (whole, Clamped(width), fill): (Text, _, Option<&str>) = read(argument, complaint)?;
+    let fill = Some(fill.unwrap_or(" ")).filter(|fill| !fill.is_empty()).ok_or(complaint)?;
+    let width = usize::try_from(width).unwrap_or(0);
+    // A string with bytes enough for any characters need not be counted.
+    if whole.text.len() / char::MAX.len_utf8() >= width {
+        return Ok(whole.value);
+    }
+    poll_if_long(heap, width);
+    let missing = width.saturating_sub(string::length(whole.value));
+    Ok(match end {
+        _ if missing == 0 => whole.value,
+        End::Front if whole.text.len() < GROWN_FROM => filled(heap, "", fill, missing, whole.text),
+        End::Back if whole.text.len() < GROWN_FROM => filled(heap, whole.text, fill, missing, ""),
+        _ => {
+            let padding = filled(heap, "", fill, missing, "");
+            let [left, right] =
+                if end == End::Front { [padding, whole.value] } else { [whole.value, padding] };
+            string::concat(heap, left, right)
+        }
+    })
+}
+
+/// `before`, then `width` characters of `fill` over and over, then `after`.
+fn filled(heap: &mut Heap, before: &str, fill: &str, width: usize, after: &str) -> Value {
     let fill_width = fill.chars().count();
-    let bytes = (missing / fill_width).saturating_mul(fill.len());
-    heap.ensure_room(bytes);
-    heap.check_length(bytes);
-    let mut padding = fill.repeat(missing / fill_width);
-    padding.extend(fill.chars().take(missing % fill_width));
-    Some(padding)
+    let rest = fill.char_indices().nth(width % fill_width).map_or("", |(end, _)| &fill[..end]);
+    let repeated = (width / fill_width).saturating_mul(fill.len());
+    let length = repeated.saturating_add(before.len() + rest.len() + after.len());
+    let mut filled = StringBuilder::new(heap, length);
+    filled.push(before);
+    filled.push_repeated(fill, width / fill_width);
+    filled.push(rest);
+    filled.push(after);
+    filled.finish()
 }

@@ -16,6 +16,7 @@ mod collect;
 mod copy;
 mod limit;
 mod pages;
+mod timed;
 
 use std::any::{Any, TypeId};
 use std::mem::offset_of;

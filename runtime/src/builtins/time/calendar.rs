@@ -1,17 +1,14 @@
 //! Arithmetic on the local calendar.
 
+use jiff::Span;
 use jiff::civil::{Date, Time};
-use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
-use super::{instant, zone};
+use super::instant::{HOUR, Instant, MINUTE, SECOND, in_milliseconds};
+use super::zone::zone;
 use crate::builtins::argument::{FromValue, read};
 use crate::builtins::refusal;
 use crate::{Heap, Object, Outcome, Value};
-
-const SECOND: i64 = 1000;
-const MINUTE: i64 = 60 * SECOND;
-const HOUR: i64 = 60 * MINUTE;
 
 /// A distance in the three units that do not convert into each other.
 #[derive(Default)]
@@ -26,7 +23,7 @@ pub fn add(heap: &mut Heap, argument: Value) -> Outcome {
     const UNITS: &str =
         "time/add: expected years, months, weeks, days, hours, minutes, seconds or milliseconds";
     const TOO_FAR: &str = "time/add: expected a result between the years -9999 and 9999";
-    let (start, given, name): (Timestamp, Object, _) = read(argument, WRONG)?;
+    let (start, given, name): (Instant, Object, _) = read(argument, WRONG)?;
     let zone = zone(heap, "time/add", name)?;
     let mut amounts = Amounts::default();
     for (unit, count) in given.members() {
@@ -44,22 +41,21 @@ pub fn add(heap: &mut Heap, argument: Value) -> Outcome {
         let amount = read::<i64>(count, WRONG)?.checked_mul(size);
         *total = amount.and_then(|amount| total.checked_add(amount)).ok_or(TOO_FAR)?;
     }
-    Ok(instant(amounts.after(start, &zone).ok_or(TOO_FAR)?))
+    Ok(amounts.after(start, &zone).ok_or(TOO_FAR)?.into())
 }
 
 impl Amounts {
-    fn after(&self, mut start: Timestamp, zone: &TimeZone) -> Option<Timestamp> {
+    fn after(&self, mut start: Instant, zone: &TimeZone) -> Option<Instant> {
         // Going by way of the local time would forget which of two equal ones this is.
         if (self.months, self.days) != (0, 0) {
             // One step for each unit, because their signs may differ.
-            let local = zone
-                .to_datetime(start)
-                .checked_add(Span::new().try_months(self.months).ok()?)
-                .ok()?;
+            let local = start.local(start.offset_in(zone))?;
+            let local = local.checked_add(Span::new().try_months(self.months).ok()?).ok()?;
             let local = local.checked_add(Span::new().try_days(self.days).ok()?).ok()?;
-            start = zone.to_timestamp(local).ok()?;
+            start = Instant::in_zone(local, zone);
         }
-        Timestamp::from_millisecond(start.as_millisecond().checked_add(self.milliseconds)?).ok()
+        let end = Instant::checked(start.0.checked_add(self.milliseconds)?)?;
+        end.local(end.offset_in(zone)).map(|_| end)
     }
 }
 
@@ -67,15 +63,15 @@ pub fn truncate(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "time/truncate: expected [instant, unit, optional zone]";
     const UNITS: &str =
         "time/truncate: expected year, quarter, month, week, day, hour, minute or second";
-    let (timestamp, unit, name): (Timestamp, &str, _) = read(argument, WRONG)?;
+    const OFF_THE_CALENDAR: &str =
+        "time/truncate: expected a local date between the years -9999 and 9999";
+    const TOO_FAR: &str = "time/truncate: expected a result after the year -9999";
+    let (instant, unit, name): (Instant, &str, _) = read(argument, WRONG)?;
     let zone = zone(heap, "time/truncate", name)?;
-    let on_the_clock = |size: i64| {
-        let offset = i64::from(zone.to_offset(timestamp).seconds()) * SECOND;
-        let milliseconds = timestamp.as_millisecond();
-        Timestamp::from_millisecond(milliseconds - (milliseconds + offset).rem_euclid(size))
-    };
+    let on_the_clock = |size| Ok(start_on_the_clock(instant, size, &zone));
     let start_of = |first_day: fn(Date) -> Result<Date, jiff::Error>| {
-        zone.to_timestamp(first_day(zone.to_datetime(timestamp).date())?.to_datetime(Time::MIN))
+        let local = instant.local(instant.offset_in(&zone)).ok_or(OFF_THE_CALENDAR)?;
+        first_day(local.date()).map(|day| start_of_day(day, &zone)).map_err(|_| TOO_FAR)
     };
     let start = match unit {
         "year" => start_of(|date| Ok(date.first_of_year())),
@@ -90,16 +86,43 @@ pub fn truncate(heap: &mut Heap, argument: Value) -> Outcome {
         "second" => on_the_clock(SECOND),
         _ => return Err(refusal(heap, UNITS, unit)),
     };
-    Ok(instant(start.map_err(|_| "time/truncate: expected a result after the year -9999")?))
+    Ok(start?.into())
+}
+
+/// The start of the local hour, minute or second, which is `size` long, that holds `instant`.
+fn start_on_the_clock(instant: Instant, size: i64, zone: &TimeZone) -> Instant {
+    let shown = |instant: Instant, offset: Offset| instant.0 + in_milliseconds(offset);
+    let offset = instant.offset_in(zone);
+    let start = Instant(instant.0 - shown(instant, offset).rem_euclid(size));
+    if start.offset_in(zone) == offset {
+        return start;
+    }
+    // The clocks were set to the middle of this hour. It began then, unless it had begun before.
+    let Some(change) = start.next_change(zone) else { return start };
+    let before = Instant(change.0 - 1);
+    let number = |instant: Instant| shown(instant, instant.offset_in(zone)).div_euclid(size);
+    if number(before) == number(instant) { start_on_the_clock(before, size, zone) } else { change }
+}
+
+/// Midnight, or else the change of the clocks that skipped it.
+fn start_of_day(day: Date, zone: &TimeZone) -> Instant {
+    let midnight = day.to_datetime(Time::MIN);
+    let change = match zone.to_ambiguous_timestamp(midnight).offset() {
+        AmbiguousOffset::Gap { after, .. } => Instant::at_offset(midnight, after).next_change(zone),
+        AmbiguousOffset::Unambiguous { offset } => return Instant::at_offset(midnight, offset),
+        AmbiguousOffset::Fold { .. } => None,
+    };
+    change.unwrap_or_else(|| Instant::in_zone(midnight, zone))
 }
 
 pub fn parts(heap: &mut Heap, argument: Value) -> Outcome {
-    let (timestamp, name) = match Timestamp::from_value(argument) {
-        Some(timestamp) => (timestamp, None),
+    const TOO_FAR: &str = "time/parts: expected a local date between the years -9999 and 9999";
+    let (instant, name) = match Instant::from_value(argument) {
+        Some(instant) => (instant, None),
         None => read(argument, "time/parts: expected an instant, or [instant, zone]")?,
     };
-    let offset = zone(heap, "time/parts", name)?.to_offset(timestamp);
-    let local = offset.to_datetime(timestamp);
+    let offset = instant.offset_in(&zone(heap, "time/parts", name)?);
+    let local = instant.local(offset).ok_or(TOO_FAR)?;
     let members: [(&'static str, i64); _] = [
         ("year", local.year().into()),
         ("month", local.month().into()),

@@ -1,17 +1,16 @@
 //! Instants, which are integers of milliseconds since 1970, and the calendar in a time zone.
-//!
-//! Zones come from the database in the binary, so that a result does not depend on the machine.
 
 mod calendar;
-mod text;
+mod directives;
+mod format;
+mod instant;
+mod layout;
+mod parse;
+mod zone;
 
-use jiff::Timestamp;
-use jiff::tz::{TimeZone, TimeZoneDatabase};
-
+use super::Builtin;
 use super::argument::FromValue;
-use super::cache::{Cache, Prepared};
-use super::{Builtin, refusal};
-use crate::{Error, Heap, TagSet, Value};
+use crate::{TagSet, Value};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -22,10 +21,15 @@ pub const TABLE: &[Builtin] = &[
               2822. `[string, format]` or `[string, format, zone]`: the same for a `strptime` \
               format. An instant is an integer of milliseconds since 1970. A zone is an IANA \
               name, UTC by default, and serves where the text has no offset. A local time that \
-              occurs twice is the earlier one, and one that is skipped moves forward by the gap.",
+              occurs twice is the earlier one, and one that is skipped moves forward by the gap. \
+              An abbreviation such as `CET` is read as the zone uses it. Failing that, only \
+              `UTC`, `GMT` and the North American ones from `EST` to `PDT` are known. In a \
+              format, `%Z` reads an abbreviation, `%z` reads `Z` or any form of offset, and a \
+              year of two digits needs `%y`.",
         example: r#"["2025-04-02T08:15:00.25+05:30", "1970-01-02"] |: @time/parse ==> [1743561900250, 86400000]
-                    ["27/10/2024 02:30", "%d/%m/%Y %H:%M", "Europe/Berlin"] | @time/parse ==> 1729989000000"#,
-        run: text::parse,
+                    ["27/10/2024 02:30", "%d/%m/%Y %H:%M", "Europe/Berlin"] | @time/parse ==> 1729989000000
+                    ["Mon, 01 Jan 2024 10:00:00 CET", "Europe/Berlin"] | @time/parse ==> 1704099600000"#,
+        run: parse::parse,
     },
     Builtin {
         name: "time/format",
@@ -35,10 +39,12 @@ pub const TABLE: &[Builtin] = &[
               `[instant, format, zone]`: the same in a `strftime` format, such as `%Y` `%m` `%d` \
               (or `%F`) for the date, `%H` `%M` `%S` (or `%T`) for the time, `%.3f` for \
               milliseconds, `%b` and `%a` for the names of the month and the day, `%z` or `%:z` \
-              for the offset, and `%s` for seconds since 1970.",
+              for the offset, `%Z` for its abbreviation, and `%s` for seconds since 1970. `%c`, \
+              `%x`, `%X` and `%r` are as in the C locale. The local year must be from -9999 to \
+              9999.",
         example: r#"1743561900250 | @time/format ==> "2025-04-02T02:45:00.25Z"
                     [0, "%F %R", "Asia/Tokyo"] | @time/format ==> "1970-01-01 09:00""#,
-        run: text::format,
+        run: format::format,
     },
     Builtin {
         name: "time/add",
@@ -71,37 +77,24 @@ pub const TABLE: &[Builtin] = &[
     },
 ];
 
-impl FromValue for Timestamp {
+/// The argument for reading or writing: a subject, with or without a format and the name of a zone.
+struct Request<'v, T> {
+    subject: T,
+    format: Option<&'v str>,
+    zone: Option<&'v str>,
+}
+
+impl<T: FromValue> FromValue for Request<'_, T> {
     #[inline]
     fn from_value(value: Value) -> Option<Self> {
-        Self::from_millisecond(value.as_int()?).ok()
-    }
-}
-
-/// The instant of the millisecond in which `timestamp` lies.
-fn instant(timestamp: Timestamp) -> Value {
-    let is_before_it = timestamp.subsec_nanosecond() % 1_000_000 < 0;
-    (timestamp.as_millisecond() - i64::from(is_before_it)).into()
-}
-
-/// The zone of this name, or else UTC.
-#[inline]
-fn zone(heap: &mut Heap, function: &str, name: Option<&str>) -> Result<TimeZone, Error> {
-    let Some(name) = name else { return Ok(TimeZone::UTC) };
-    heap.cache::<Cache<TimeZone>>().get(name).map_err(|_| {
-        refusal(heap, format_args!("{function}: expected the IANA name of a time zone"), name)
-    })
-}
-
-impl Prepared for TimeZone {
-    type Error = jiff::Error;
-    const BUDGET: usize = 4 << 20;
-
-    fn prepare(name: &str) -> Result<Self, jiff::Error> {
-        TimeZoneDatabase::bundled().get(name)
-    }
-
-    fn weight(&self) -> usize {
-        size_of::<Self>() + self.memory_usage()
+        if let Some(subject) = T::from_value(value) {
+            return Some(Self { subject, format: None, zone: None });
+        }
+        Some(match <(T, &str, Option<&str>)>::from_value(value)? {
+            (subject, zone, None) if !zone.contains('%') => {
+                Self { subject, format: None, zone: Some(zone) }
+            }
+            (subject, format, zone) => Self { subject, format: Some(format), zone },
+        })
     }
 }

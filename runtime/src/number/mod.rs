@@ -1,5 +1,7 @@
 //! Arithmetic on integers of any size and on floats.
 
+mod long;
+
 use std::cmp::Ordering;
 
 use num_bigint::{BigInt, Sign};
@@ -8,6 +10,11 @@ use num_traits::{FromPrimitive, ToPrimitive, Zero};
 
 use crate::value::layout::NEGATIVE;
 use crate::{Heap, Outcome, Tag, TagSet, Value};
+use long::parse_digits;
+pub use long::{big_division, big_product, write_big};
+
+/// An integer of more limbs than this is beyond every finite float.
+const FLOAT_LIMBS: usize = f64::MAX_EXP as usize / u32::BITS as usize;
 
 impl Heap {
     /// The value of an integer of any size.
@@ -42,30 +49,27 @@ impl Heap {
     }
 }
 
-/// Splits long numbers in halves, because converting digit by digit takes quadratic time.
-fn parse_digits(heap: &Heap, digits: &[u8]) -> Option<BigInt> {
-    const SHORT: usize = 2000;
-    if digits.len() <= SHORT {
-        return BigInt::parse_bytes(digits, 10);
-    }
-    heap.poll();
-    let (high, low) = digits.split_at(digits.len() / 2);
-    Some(
-        parse_digits(heap, high)? * BigInt::from(10).pow(low.len() as u32)
-            + parse_digits(heap, low)?,
-    )
+pub(crate) fn read_big(value: Value) -> BigInt {
+    let sign = if value.has_flag(NEGATIVE) { Sign::Minus } else { Sign::Plus };
+    BigInt::new(sign, limbs(value).collect())
 }
 
-pub(crate) fn read_big(value: Value) -> BigInt {
-    let limbs = value.bytes().as_chunks().0.iter().map(|&limb| u32::from_ne_bytes(limb));
-    BigInt::new(if value.has_flag(NEGATIVE) { Sign::Minus } else { Sign::Plus }, limbs.collect())
+/// The limbs of a big integer, least significant first.
+fn limbs(value: Value) -> impl DoubleEndedIterator<Item = u32> {
+    value.bytes().as_chunks().0.iter().map(|&limb| u32::from_ne_bytes(limb))
+}
+
+/// The infinity on the side of an integer that is too large for any float.
+fn overflow(integer: Value) -> Option<f64> {
+    let infinity = if integer.has_flag(NEGATIVE) { f64::NEG_INFINITY } else { f64::INFINITY };
+    (integer.tag() == Tag::BigInt && integer.count() > FLOAT_LIMBS).then_some(infinity)
 }
 
 /// The nearest float to any number.
 #[inline]
 pub fn to_float(value: Value) -> Option<f64> {
     match value.tag() {
-        Tag::BigInt => read_big(value).to_f64(),
+        Tag::BigInt => overflow(value).or_else(|| read_big(value).to_f64()),
         _ => value.as_int().map(|int| int as f64).or(value.as_float()),
     }
 }
@@ -124,28 +128,6 @@ pub fn multiply(heap: &mut Heap, left: Value, right: Value) -> Outcome {
     })
 }
 
-/// Multiplies in steps short enough for the memory and time limits to get their turn.
-pub fn big_product(heap: &Heap, left: &BigInt, right: &BigInt) -> BigInt {
-    const ONE_STEP_BITS: u64 = 1 << 22;
-    heap.ensure_room(((left.bits() + right.bits()) / 8) as usize);
-    let half = left.bits().max(right.bits()) / 2;
-    if left.bits().min(right.bits()) <= ONE_STEP_BITS {
-        return left * right;
-    }
-    heap.poll();
-    // Karatsuba's three products, so that splitting does not make the whole quadratic.
-    let split = |number: &BigInt| {
-        let high = number >> half;
-        (number - (&high << half), high)
-    };
-    let ((left_low, left_high), (right_low, right_high)) = (split(left), split(right));
-    let low = big_product(heap, &left_low, &right_low);
-    let high = big_product(heap, &left_high, &right_high);
-    let middle =
-        big_product(heap, &(left_low + left_high), &(right_low + right_high)) - &low - &high;
-    (high << (2 * half)) + (middle << half) + low
-}
-
 #[inline]
 fn dividing(
     left: Value,
@@ -170,7 +152,7 @@ pub fn divide(heap: &mut Heap, left: Value, right: Value) -> Outcome {
         Operands::Small(left, -1) => widened(heap, -i128::from(left)),
         Operands::Small(left, right) if left % right == 0 => (left / right).into(),
         Operands::Small(left, right) => (left as f64 / right as f64).into(),
-        Operands::Big(left, right) => match left.div_rem(&right) {
+        Operands::Big(left, right) => match big_division(heap, &left, &right) {
             (quotient, remainder) if remainder.is_zero() => heap.integer(&quotient),
             _ => big_ratio(&left, &right).into(),
         },
@@ -196,7 +178,10 @@ pub fn quotient(heap: &mut Heap, left: Value, right: Value) -> Outcome {
     match dividing(left, right, DIVIDE_WRONG_KIND, DIVIDE_BY_ZERO)? {
         Operands::Small(left, -1) => Ok(widened(heap, -i128::from(left))),
         Operands::Small(left, right) => Ok(Integer::div_floor(&left, &right).into()),
-        Operands::Big(left, right) => Ok(heap.integer(&left.div_floor(&right))),
+        Operands::Big(left, right) => {
+            let (quotient, _) = big_division(heap, &left, &right);
+            Ok(heap.integer(&quotient))
+        }
         Operands::Floats(left, right) => floor(heap, (left / right).into()),
     }
 }
@@ -207,7 +192,10 @@ pub fn modulo(heap: &mut Heap, left: Value, right: Value) -> Outcome {
     Ok(match dividing(left, right, "mod: expected a pair of numbers", "mod: modulo by zero")? {
         Operands::Small(_, -1) => 0i64.into(),
         Operands::Small(left, right) => left.mod_floor(&right).into(),
-        Operands::Big(left, right) => heap.integer(&left.mod_floor(&right)),
+        Operands::Big(left, right) => {
+            let (_, remainder) = big_division(heap, &left, &right);
+            heap.integer(&remainder)
+        }
         Operands::Floats(left, right) => {
             let remainder = left % right;
             let signs_differ = remainder != 0.0 && (remainder < 0.0) != (right < 0.0);
@@ -267,13 +255,24 @@ fn order_integers(left: Value, right: Value) -> Option<Ordering> {
         Tag::BigInt => Some(integer.count() as i64),
         _ => integer.as_int().map(|_| 0),
     };
-    Some(size(left)?.cmp(&size(right)?).then_with(|| read_big(left).cmp(&read_big(right))))
+    Some(size(left)?.cmp(&size(right)?).then_with(|| {
+        let by_magnitude = limbs(left).rev().cmp(limbs(right).rev());
+        if left.has_flag(NEGATIVE) { by_magnitude.reverse() } else { by_magnitude }
+    }))
 }
 
 fn order_integer_and_float(integer: Value, float: f64) -> Option<Ordering> {
     const EXACT: u64 = 1 << f64::MANTISSA_DIGITS;
     if let Some(int) = integer.as_int().filter(|int| int.unsigned_abs() <= EXACT) {
         return (int as f64).partial_cmp(&float);
+    }
+    if let Some(infinity) = overflow(integer) {
+        // The integer itself stops short of that infinity.
+        return if float == infinity {
+            0.0.partial_cmp(&float)
+        } else {
+            infinity.partial_cmp(&float)
+        };
     }
     let integer = integer.to_big_integer()?;
     // Any float near an integer this large is whole, so truncating the others does no harm.
