@@ -1,8 +1,10 @@
 """Check the driver against local runs, on a cluster of two executors. Start it with spark/check."""
 
+import bz2
 import gzip
 import json
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -35,6 +37,7 @@ class Job:
 
     def __init__(self, folder: Path, fusion: Path) -> None:
         self.folder, self.fusion = folder, fusion
+        self.settings: dict[str, str] = {}
         (folder / "job/lib").mkdir(parents=True)
         for name, text in PROGRAMS.items():
             (folder / "job" / name).write_text(text)
@@ -65,7 +68,9 @@ class Job:
         binary.write_text(DYING.format(condition=dies, fusion=shlex.quote(str(self.fusion))))
         binary.chmod(0o755)
         flags = [f"--fusion={binary}", "--output=out"]
-        return cluster.submit(self.folder, "fusion_spark.py", *flags, *arguments)
+        return cluster.submit(
+            self.folder, "fusion_spark.py", *flags, *arguments, settings=self.settings
+        )
 
     def on_spark(self, *arguments: str) -> tuple[bytes, bytes, dict[str, Any]]:
         """The results, rejects and totals of a run in which one task dies once."""
@@ -119,13 +124,35 @@ def check_fold(job: Job) -> None:
     expect(results, job.locally("--fold=0", "sum.fsn")[0], "the total")
 
 
+def check_a_failed_commit_loses_nothing(job: Job) -> None:
+    witness = job.folder / "refused"
+    job.settings = cluster.with_failing_commits(job.folder, witness)
+    for check in [check_fold, check_shards]:
+        check(job)
+        expect(witness.exists(), True, "a commit has failed")
+        for leftover in [witness, job.folder / "died", job.folder / "out"]:
+            shutil.rmtree(leftover)
+
+
 def check_rows_of_a_data_source(job: Job) -> None:
-    (job.folder / "rows.csv").write_text('id,name\n1,"a,b"\n2,\n')
+    times = ["2024-01-31T19:01:40.123456Z", "2024-01-31T19:01:40.000Z"]
+    (job.folder / "rows.csv").write_text(f'id,name,at\n1,"a,b",{times[0]}\n2,,{times[1]}\n')
     (job.folder / "job/same.fsn").write_text("(row => row)")
-    done = job.submit("--format=csv", "--option=header=true", "job/same.fsn", "rows.csv")
+    job.settings = {"spark.sql.session.timeZone": "UTC"}
+    source = ["--format=csv", "--option=header=true", "--option=inferSchema=true"]
+    done = job.submit(*source, "job/same.fsn", "rows.csv")
     expect(done.returncode, 0, done.stdout + done.stderr)
-    expected = b'{"id":"1","name":"a,b"}\n{"id":"2","name":null}\n'
-    expect(cluster.parts(job.folder / "out/results"), expected, "the results")
+    rows = [json.loads(line) for line in cluster.parts(job.folder / "out/results").splitlines()]
+    expected = [{"id": 1, "name": "a,b", "at": times[0]}, {"id": 2, "name": None, "at": times[1]}]
+    expect(rows, expected, "the results")
+
+
+def check_spark_reads_what_only_it_can_decompress(job: Job) -> None:
+    (job.folder / "numbers.bz2").write_bytes(bz2.compress(b"1\n2\n"))
+    (job.folder / "job/negate.fsn").write_text("@negate")
+    done = job.submit("job/negate.fsn", "numbers.bz2")
+    expect(done.returncode, 0, done.stdout + done.stderr)
+    expect(cluster.parts(job.folder / "out/results"), b"-1\n-2\n", "the results")
 
 
 def check_a_crash_fails_the_job(job: Job) -> None:

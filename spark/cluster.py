@@ -4,6 +4,7 @@ import json
 import os
 import random
 import subprocess
+from collections.abc import Mapping
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -16,14 +17,29 @@ SETTINGS = {
 }
 
 
-def submit(folder: Path, script: str, *arguments: str) -> "subprocess.CompletedProcess[str]":
+def submit(
+    folder: Path, script: str, *arguments: str, settings: Mapping[str, str] | None = None
+) -> "subprocess.CompletedProcess[str]":
     """Runs a script of this folder with `spark-submit`, in `folder`."""
     command = [f"{os.environ['SPARK_HOME']}/bin/spark-submit"]
-    command += [f"--conf={key}={value}" for key, value in SETTINGS.items()]
+    command += [f"--conf={key}={value}" for key, value in {**SETTINGS, **(settings or {})}.items()]
     command += [str(HERE / script), *arguments]
     return subprocess.run(
         command, cwd=folder, capture_output=True, text=True, check=False, timeout=900
     )
+
+
+def with_failing_commits(folder: Path, witness: Path) -> dict[str, str]:
+    """Compiles FlakyCommitter into `folder`, and gives the settings that put it to use."""
+    jars = f"{os.environ['SPARK_HOME']}/jars/*"
+    source = HERE / "FlakyCommitter.java"
+    subprocess.run(["javac", "-proc:none", "-cp", jars, "-d", folder, source], check=True)
+    return {
+        "spark.driver.extraClassPath": str(folder),
+        "spark.executor.extraClassPath": str(folder),
+        "spark.hadoop.mapred.output.committer.class": source.stem,
+        "spark.hadoop.flaky.witness": str(witness),
+    }
 
 
 def parts(folder: Path) -> bytes:

@@ -4,6 +4,7 @@
 
 Each task runs the native binary once, on a shard of the input files or on a partition that Spark
 pipes to it. A task yields its output only to Spark, whose commit protocol keeps one attempt of each.
+Its totals travel with that output: an accumulator would lose them when a retry reads the cache.
 """
 
 import argparse
@@ -15,37 +16,33 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO
 
 from py4j.protocol import Py4JJavaError  # type: ignore[import-untyped]
-from pyspark import (
-    RDD,
-    Accumulator,
-    AccumulatorParam,
-    SparkFiles,
-    StorageLevel,
-    TaskContext,
-)
+from pyspark import RDD, SparkFiles, StorageLevel, TaskContext
 from pyspark.errors import PySparkException
-from pyspark.sql import SparkSession, functions
+from pyspark.sql import Column, SparkSession, functions
 
 SUCCESS, FAILED, TROUBLE = 0, 1, 2
 BUNDLE = "fusion-bundle"
 # Output crosses from Python to Spark in blocks of whole lines, since each crossing has a cost.
 BLOCK_BYTES = 1 << 20
 SHARD_BYTES = 128 << 20
+# Hadoop knows a compression by the file's suffix. `fusion` does not read these.
+HADOOP_ONLY = (".snappy", ".lz4", ".bz2", ".deflate", ".lzo", ".lzo_deflate")
 
 # The flags of `fusion` that mean the same for a part of the input as for the whole.
 SWITCHES = ["--skip-null", "--each", "--raw", "--lenient"]
 INPUT_OPTIONS = ["--from", "--encoding"]
 PROGRAM_OPTIONS = ["--arg", "--argjson", "--engine", "--max-memory", "--timeout"]
 
-# The folder that some lines belong in, and the lines without their last line feed.
+# What some lines are (results, rejects or a summary), and the lines without their last line feed.
 Block = tuple[str, bytes]
 
 
@@ -155,29 +152,33 @@ def run_job(args: argparse.Namespace, scratch: Path) -> dict[str, int | str]:
     try:
         context = spark.sparkContext
         context.addArchive(f"{archive.as_uri()}#{BUNDLE}")
-        summaries = context.accumulator(dict[int, Summary](), ByPartition())
-        task = Task(flags + program, summaries, folds=combine is not None)
+        task = Task(flags + program, folds=combine is not None)
         mode = choose_mode(spark, args, files)
         blocks = (
             in_shards(spark, args, files, task) if mode == "shards" else piped(spark, args, task)
         )
         blocks.persist(StorageLevel.DISK_ONLY)
+        summaries = summaries_of(blocks)
+        failed = sum(summary.failed for summary in summaries)
 
         # Results come last, so that their _SUCCESS file stands for the whole job.
-        lines_for(blocks, "rejects").saveAsTextFile(f"{args.output}/rejects")
-        ordered = [summary for _, summary in sorted(summaries.value.items())]
+        rejects = lines_for(blocks, "rejects")
+        if summaries and not failed:
+            rejects = context.parallelize([], len(summaries))
+        rejects.saveAsTextFile(f"{args.output}/rejects")
         results = lines_for(blocks, "results")
         if combine:
-            total = local.run(layout + combine, b"".join(summary.state for summary in ordered))
+            states = "".join(summary.state for summary in summaries)
+            total = local.run(layout + combine, states.encode())
             results = context.parallelize(total.splitlines(), 1)
         results.saveAsTextFile(f"{args.output}/results")
     finally:
         spark.stop()
     return {
-        "records": sum(summary.records for summary in ordered),
-        "failed": sum(summary.failed for summary in ordered),
-        "partitions": len(ordered),
-        "retried": sum(summary.attempt > 0 for summary in ordered),
+        "records": sum(summary.records for summary in summaries),
+        "failed": failed,
+        "partitions": len(summaries),
+        "retried": sum(summary.attempt > 0 for summary in summaries),
         "mode": mode,
     }
 
@@ -235,7 +236,10 @@ def bundle(
 def choose_mode(spark: SparkSession, args: argparse.Namespace, files: dict[str, int] | None) -> str:
     if args.mode == "pipe":
         return "pipe"
-    if files is not None and args.format == "text":
+    foreign = next((name for name in files or [] if name.endswith(HADOOP_ONLY)), None)
+    if foreign and args.mode == "shards":
+        raise JobError(f"only Spark can decompress {foreign}; use --mode pipe")
+    if files is not None and args.format == "text" and not foreign:
         slots = spark.sparkContext.defaultParallelism
         if all(spark.sparkContext.parallelize([files] * slots, slots).map(are_here).collect()):
             return "shards"
@@ -284,16 +288,41 @@ def piped(spark: SparkSession, args: argparse.Namespace, task: "Task") -> RDD[Bl
     if framing not in ([], ["ndjson"], ["lines"]) or vars(args)["--encoding"]:
         raise JobError("Spark pipes lines of UTF-8; read other input with --format and --option")
     rows = reader.load(args.inputs)
-    as_json = functions.to_json(functions.struct("*"), {"ignoreNullFields": "false"})
-    line = rows["value"] if args.format == "text" else as_json
+    line = rows["value"] if args.format == "text" else row_as_json()
     # As bytes, invalid UTF-8 reaches fusion to be reported. As a string it would be replaced.
     lines = rows.select(line.cast("binary")).rdd.map(lambda row: bytes(row[0]))
     flags = [] if framing else ["--from=ndjson"]
     return lines.mapPartitions(lambda partition: task.run(flags, [], partition))
 
 
-def lines_for(blocks: RDD[Block], folder: str) -> RDD[bytes]:
-    return blocks.filter(lambda block: block[0] == folder).values()
+def row_as_json() -> Column:
+    """Timestamps get 3, 6 or 9 decimals, as they need. Left alone, Spark would cut them to 3."""
+    # A pattern has a fixed width, so a mark that no other text holds shows where to drop zeros.
+    mark = uuid.uuid4().hex
+    local_time = f"yyyy-MM-dd'T'HH:mm:ss.SSSSSSSSS'{mark}'"
+    settings = {
+        "ignoreNullFields": "false",
+        "timestampFormat": f"{local_time}XXXXX",
+        "timestampNTZFormat": local_time,
+    }
+    marked = functions.to_json(functions.struct("*"), settings)
+    for ending in [f"000000{mark}", f"000{mark}", mark]:
+        marked = functions.replace(marked, functions.lit(ending))
+    return marked
+
+
+def lines_for(blocks: RDD[Block], kind: str) -> RDD[bytes]:
+    return blocks.filter(lambda block: block[0] == kind).values()
+
+
+def summaries_of(blocks: RDD[Block]) -> list["Summary"]:
+    """Runs the tasks, and gives the summary of each partition in order."""
+    summaries = []
+    for number, lines in enumerate(lines_for(blocks, "summary").glom().collect()):
+        if len(lines) != 1:
+            raise JobError(f"partition {number} gave {len(lines)} summaries in place of one")
+        summaries.append(Summary(**json.loads(lines[0])))
+    return summaries
 
 
 @dataclass(frozen=True)
@@ -323,20 +352,7 @@ class Summary:
     failed: int
     attempt: int
     # The last state of a fold, as a line of JSON.
-    state: bytes
-
-
-class ByPartition(AccumulatorParam[dict[int, Summary]]):
-    """Keeps one summary for each partition, so that a repeated task counts once."""
-
-    def zero(self, value: dict[int, Summary]) -> dict[int, Summary]:
-        return {}
-
-    def addInPlace(
-        self, value1: dict[int, Summary], value2: dict[int, Summary]
-    ) -> dict[int, Summary]:
-        value1.update(value2)
-        return value1
+    state: str
 
 
 @dataclass(frozen=True)
@@ -344,7 +360,6 @@ class Task:
     """One run of the binary on an executor."""
 
     arguments: list[str]
-    summaries: Accumulator[dict[int, Summary]]
     folds: bool
 
     def run(self, flags: list[str], files: list[str], lines: Iterable[bytes]) -> Iterator[Block]:
@@ -383,8 +398,8 @@ class Task:
             if failed:
                 with rejects.open("rb") as reports:
                     yield from (("rejects", block) for block in blocks_of(reports))
-        summary = Summary(records, failed, context.attemptNumber(), state)
-        self.summaries.add({context.partitionId(): summary})
+        summary = Summary(records, failed, context.attemptNumber(), state.decode())
+        yield "summary", json.dumps(asdict(summary)).encode()
 
 
 def feed(pipe: IO[bytes], lines: Iterable[bytes]) -> None:
