@@ -80,6 +80,8 @@ pub(crate) enum Ending {
     Failed,
     /// The output would have replaced an input whose failed records are kept nowhere else.
     InputKept,
+    /// The output would have replaced a file, although every record failed.
+    OutputKept,
     /// The run was stopped from outside.
     Interrupted,
 }

@@ -1,11 +1,13 @@
 //! Jobs that are killed, interrupted and resumed.
 
 use std::fs::{self, File};
-use std::process::{Child, Command};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, ExitStatus};
 use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
 
 use fastrand::Rng;
+use libc::{SIG_DFL, SIG_IGN, SIGINT, SIGKILL, SIGTERM};
 use serde_json::json;
 
 use crate::support::{Outcome, Sandbox, gzip, lines, scale};
@@ -34,6 +36,7 @@ fn with_inputs() -> Sandbox {
     sandbox
 }
 
+/// The clock only spreads the kills over a run: the outcome must be the same wherever they fall.
 /// `FUSION_TEST_SCALE` multiplies the 20 kills.
 #[test]
 fn a_killed_job_gives_the_bytes_of_an_unbroken_one() {
@@ -80,12 +83,21 @@ fn start_slow_job(sandbox: &Sandbox) -> Child {
     sandbox.write("spin.fsn", "(0 => 0, n => (n - 1) | @)");
     sandbox.write("main.fsn", r#"(n => [100000 | @spin, "\("table").json" | @load, @time/start])"#);
     sandbox.write("table.json", "1").write("in", lines(0..1_000_000));
-    resume_slow_job(sandbox)
+    resume_slow_job(sandbox, SIG_DFL)
 }
 
-fn resume_slow_job(sandbox: &Sandbox) -> Child {
+/// The job would otherwise inherit `on_ctrl_c` from whatever runs the tests.
+fn resume_slow_job(sandbox: &Sandbox, on_ctrl_c: libc::sighandler_t) -> Child {
     let before = records_saved(sandbox);
-    let mut child = sandbox.command(&[&RESUMABLE[..], &SLOW_JOB].concat()).spawn().unwrap();
+    let mut command = sandbox.command(&[&RESUMABLE[..], &SLOW_JOB].concat());
+    // SAFETY: `signal` may be called after a fork, and is given no handler.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(SIGINT, on_ctrl_c);
+            Ok(())
+        })
+    };
+    let mut child = command.spawn().unwrap();
     while records_saved(sandbox) == before {
         assert_eq!(child.try_wait().unwrap(), None);
         sleep(Duration::from_millis(5));
@@ -100,18 +112,23 @@ fn records_saved(sandbox: &Sandbox) -> u64 {
     header.map_or(0, |header| header["done"]["records"].as_u64().unwrap())
 }
 
-fn stop(child: Child, signal: &str) -> (Option<i32>, String) {
-    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
+fn stop(child: Child, signals: &[i32]) -> (ExitStatus, String) {
+    for &signal in signals {
+        // SAFETY: the call takes no pointer, and the child has not been waited for.
+        unsafe { libc::kill(child.id() as i32, signal) };
+    }
     let output = child.wait_with_output().unwrap();
-    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+    (output.status, String::from_utf8(output.stderr).unwrap())
 }
 
 #[test]
 fn an_interrupted_job_says_how_to_go_on() {
     let sandbox = Sandbox::new();
-    let (status, message) = stop(start_slow_job(&sandbox), "INT");
-    assert!(status == Some(130) && message.contains("same command"), "{status:?} {message}");
-    assert_eq!(stop(resume_slow_job(&sandbox), "TERM").0, Some(143));
+    let (status, message) = stop(start_slow_job(&sandbox), &[SIGINT]);
+    assert_eq!(status.signal(), Some(SIGINT), "only that ends a shell's loop");
+    assert!(message.contains("same command"), "{message}");
+    let (status, _) = stop(resume_slow_job(&sandbox, SIG_IGN), &[SIGINT, SIGTERM]);
+    assert_eq!(status.code(), Some(143));
 
     // Both runs had the same `@time/start`.
     let partial = sandbox.read(".out.partial");
@@ -133,7 +150,8 @@ fn another_job_is_refused() {
     };
     let child = start_slow_job(&sandbox);
     refused(&[], "another run is using it");
-    stop(child, "KILL");
+    refused(&["--checkpoint", "other"], "another run is writing it");
+    stop(child, &[SIGKILL]);
 
     refused(&["--skip-null"], "--skip-null has changed");
     refused(&["--timeout", "9"], "--timeout has changed");
@@ -160,30 +178,73 @@ fn a_checkpoint_needs_files() {
     job(&["--checkpoint", "state", "-o", "-", "in"]).says("regular file");
     job(&["--checkpoint", "out", "-o", "out", "in"]).says("of its own");
     job(&["--checkpoint", "in", "-o", "out", "in"]).says("not a checkpoint");
+    job(&["--checkpoint", "state", "-o", "absent/out", "in"]).says("absent/out");
+    job(&["--checkpoint", "state", "-o", "out", "--errors", "absent/bad", "in"]).says("absent/bad");
     assert_eq!(sandbox.files(), ["in"]);
+}
+
+#[test]
+fn a_job_spares_the_files_that_it_did_not_make() {
+    let sandbox = Sandbox::new();
+    let neighbours = [".out.partial", ".out.partial-2", "state.lock", "state.new"];
+    for content in ["", "1\n"] {
+        for name in neighbours {
+            sandbox.write(name, content);
+        }
+        let job = ["-o", "out", "--errors", ".out.partial-3", "-e", "@negate", "state.new"];
+        sandbox.stream(&[&RESUMABLE[..], &job].concat(), "").exits(0).says(".out.partial-2 is not");
+        assert_eq!(sandbox.take("out"), content.replace('1', "-1").as_bytes());
+        assert_eq!(sandbox.take(".out.partial-3"), b"");
+        assert_eq!(neighbours.map(|name| sandbox.take(name)), [content.as_bytes(); 4]);
+        assert_eq!(sandbox.files(), [""; 0]);
+    }
+}
+
+#[test]
+fn a_job_finds_its_own_partial_file_again() {
+    let sandbox = Sandbox::new();
+    stop(start_slow_job(sandbox.write(".out.partial", "mine")), &[SIGKILL]);
+    stop(resume_slow_job(&sandbox, SIG_DFL), &[SIGKILL]);
+    assert_eq!(sandbox.read(".out.partial"), "mine");
+    assert!(sandbox.read(".out.partial-2").lines().count() as u64 >= records_saved(&sandbox));
+}
+
+const SUM: [&str; 9] = ["--checkpoint", "state", "-o", "out", "--fold", "0", "-e", "@add", "in"];
+
+/// The input that the fixtures were saved for.
+fn with_old_input() -> Sandbox {
+    let sandbox = Sandbox::new();
+    let input = sandbox.write("in", "1\n2\n\"x\"\n4\n").path("in");
+    let modified = SystemTime::UNIX_EPOCH + Duration::from_secs(1_700_000_000);
+    File::options().write(true).open(input).unwrap().set_modified(modified).unwrap();
+    sandbox
+}
+
+#[test]
+fn a_finished_job_whose_output_is_lost_is_done_again() {
+    let (sandbox, finished) =
+        (with_old_input(), include_bytes!("../fixtures/finished-1.checkpoint"));
+    sandbox.write("state", finished).write("out", "old").stream(&SUM, "").exits(1).says("over");
+    assert_eq!(sandbox.read("out"), "7\n");
+
+    sandbox.write("state", finished).write("in", "5").stream(&SUM, "").exits(2).says("finished");
+    assert_eq!(sandbox.read("out"), "7\n");
 }
 
 /// The fixtures hold states that the input would not give, which shows that the records before
 /// them are not read again.
 #[test]
 fn checkpoints_of_version_1_still_resume() {
-    let sandbox = Sandbox::new();
-    let input =
-        File::options().write(true).open(sandbox.write("in", "1\n2\n\"x\"\n4\n").path("in"));
-    input
-        .unwrap()
-        .set_modified(SystemTime::UNIX_EPOCH + Duration::from_secs(1_700_000_000))
-        .unwrap();
-    let job = ["--checkpoint", "state", "-o", "out", "--fold", "0", "-e", "@add", "in"];
-
+    let sandbox = with_old_input();
     sandbox.write("state", include_bytes!("../fixtures/midway-1.checkpoint"));
-    assert_eq!(sandbox.stream(&job, "").exits(1).reports()[0]["line"], 3);
+    sandbox.write("state.lock", "").write(".out.partial", "cut off");
+    assert_eq!(sandbox.stream(&SUM, "").exits(1).reports()[0]["line"], 3);
     assert_eq!(sandbox.take("out"), b"104\n");
 
     sandbox
         .write("state", include_bytes!("../fixtures/finished-1.checkpoint"))
         .write(".out.partial", "99\n");
-    assert_eq!(sandbox.stream(&job, "").exits(1).err, "");
+    assert_eq!(sandbox.stream(&SUM, "").exits(1).err, "");
     assert_eq!(sandbox.take("out"), b"99\n");
     assert_eq!(sandbox.files(), ["in"]);
 }

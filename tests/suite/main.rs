@@ -6,6 +6,9 @@ mod completions;
 mod docs;
 mod embedding;
 mod examples;
+#[cfg(target_os = "linux")]
+mod file_systems;
+mod folders;
 mod generated;
 mod generator;
 mod inputs;

@@ -1,7 +1,7 @@
 //! Tables, compressed output, and files that appear whole or not at all.
 
 use std::fs::{self, File, Permissions};
-use std::io::Read;
+use std::io::{self, Read};
 use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 use std::process::Command;
 use std::thread;
@@ -129,6 +129,44 @@ fn a_run_that_does_not_get_through_leaves_the_old_file() {
 
     assert_eq!(sandbox.read("out"), "old");
     assert_eq!(sandbox.files(), ["in", "out"]);
+}
+
+#[test]
+fn a_run_in_which_every_record_fails_leaves_the_old_file() {
+    let sandbox = Sandbox::new();
+    let run = |flags: &[&str], input| sandbox.stream(&[&["-o", "out"], flags].concat(), input);
+    sandbox.write("out", "old").write("in", "{\n");
+    let modes: [&[&str]; 4] =
+        [&[], &["--fold", "0"], &["--slurp"], &["--checkpoint", "state", "--errors", "/dev/null"]];
+    for mode in modes {
+        run(&[mode, &["-e", SAME, "in"]].concat(), "").exits(1).says("every record failed");
+        assert_eq!(sandbox.read("out"), "old");
+        assert_eq!(sandbox.files(), ["in", "out"]);
+    }
+
+    // A record that gives nothing has not failed, and a file that is new costs nothing.
+    run(&["--skip-null", "-e", SAME], "null\n{").exits(1);
+    assert_eq!(sandbox.take("out"), b"");
+    run(&["-e", SAME], "{").exits(1);
+    assert_eq!(sandbox.take("out"), b"");
+}
+
+#[test]
+fn a_run_outlives_the_reader_of_its_reports() {
+    let (sandbox, input) = (Sandbox::new(), "oops\n1\n".repeat(20_000));
+    let run = |flags: &[&str]| {
+        let (_, closed) = io::pipe().unwrap();
+        let args = [&["--stream", "-e", SAME, "in"], flags].concat();
+        let output = sandbox.write("in", &input).command(&args).stderr(closed).output().unwrap();
+        assert_eq!(output.status.code(), Some(1), "{flags:?}");
+        output.stdout
+    };
+    let results = "1\n".repeat(20_000).into_bytes();
+    assert!(run(&[]) == results && run(&["--progress"]) == results);
+    run(&["-o", "out"]);
+    assert!(sandbox.take("out") == results);
+    run(&["-o", "in", "--errors", "/dev/stderr"]);
+    assert!(sandbox.read("in") == input, "the failed records are kept nowhere else");
 }
 
 #[test]

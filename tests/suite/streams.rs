@@ -164,9 +164,8 @@ fn reports_stand_in_their_place_when_the_streams_are_joined() {
 #[test]
 fn trouble_is_found_before_any_record_is_read() {
     let sandbox = Sandbox::new();
-    sandbox.write("in", "1\n2\n").write("folder/file", "");
+    sandbox.write("in", "1\n2\n");
     sandbox.stream(&["-e", SAME, "in", "absent"], "").exits(2).prints("").says("absent");
-    sandbox.stream(&["-e", SAME, "in", "folder"], "").exits(2).prints("").says("directory");
     assert_eq!(sandbox.stream(&["-e", "(x =>", "in"], "").exits(1).reports().len(), 1);
 }
 

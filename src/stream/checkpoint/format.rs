@@ -3,16 +3,18 @@
 //! ```text
 //! fusion-checkpoint 1\n
 //! one line of JSON\n
-//! the state of the fold, and what each output had yet to compress
+//! the state of the fold, and what each output had yet to write
 //! \n the SHA-256 of all that, in hexadecimal \n
 //! ```
+
+use std::fs::Metadata;
+use std::os::unix::fs::MetadataExt;
 
 use fusion_runtime::string::hexadecimal;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::identity::Identity;
-use crate::stream::output::target::Mark;
 use crate::stream::records::block::Position;
 
 const MAGIC: &str = "fusion-checkpoint ";
@@ -28,10 +30,36 @@ pub(in crate::stream) struct Saved {
     pub columns: Option<Vec<String>>,
     /// The outputs are whole, and only the last rename may be missing.
     pub is_finished: bool,
+    /// The number of the job's partial file. Version 0.1 saved none, and always had the first.
+    pub partial: Option<u32>,
+    /// By this a finished output is known, before and after its rename.
+    pub whole: Option<Stamp>,
     /// As JSON; empty without a fold.
     pub state: Vec<u8>,
     pub results: Mark,
     pub reports: Mark,
+}
+
+/// All that it takes to go on with a file from where it was.
+#[derive(Default)]
+pub(in crate::stream) struct Mark {
+    pub length: u64,
+    /// What comes next, and was not in the file yet.
+    pub pending: Vec<u8>,
+}
+
+/// Hashing a file would take as long as reading it, so it is known as `make` and `rsync` do.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(in crate::stream) struct Stamp {
+    pub size: u64,
+    /// Seconds and nanoseconds.
+    modified: (i64, i64),
+}
+
+impl Stamp {
+    pub fn of(metadata: &Metadata) -> Self {
+        Self { size: metadata.len(), modified: (metadata.mtime(), metadata.mtime_nsec()) }
+    }
 }
 
 /// How far a job has come.
@@ -51,6 +79,8 @@ struct Header {
     done: Tally,
     columns: Option<Vec<String>>,
     finished: bool,
+    partial: Option<u32>,
+    whole: Option<Stamp>,
     output_length: u64,
     errors_length: u64,
     /// The lengths of the three parts after the header.
@@ -66,6 +96,8 @@ impl Saved {
             done: self.tally,
             columns: self.columns.clone(),
             finished: self.is_finished,
+            partial: self.partial,
+            whole: self.whole,
             output_length: self.results.length,
             errors_length: self.reports.length,
             sections: sections.map(Vec::len),
@@ -102,6 +134,8 @@ impl Saved {
             tally: header.done,
             columns: header.columns,
             is_finished: header.finished,
+            partial: header.partial,
+            whole: header.whole,
             state: state?,
             results: Mark { length: header.output_length, pending: results? },
             reports: Mark { length: header.errors_length, pending: reports? },

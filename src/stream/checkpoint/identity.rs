@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, Metadata};
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use fusion_runtime::string::hexadecimal;
@@ -10,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
+use super::format::Stamp;
 use crate::stream::common::settings::{Mode, OutputFormat, Settings};
 use crate::{Program, source};
 
@@ -20,16 +20,14 @@ pub(in crate::stream) struct Identity {
     loaded: BTreeMap<String, String>,
     /// Only those that differ from their defaults, so that new flags leave old checkpoints valid.
     flags: BTreeMap<String, Value>,
-    inputs: Vec<Stamp>,
+    inputs: Vec<InputFile>,
 }
 
-/// Hashing an input would take as long as reading it, so it is known as `make` and `rsync` do.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-struct Stamp {
+struct InputFile {
     path: String,
-    size: u64,
-    /// Seconds and nanoseconds.
-    modified: (i64, i64),
+    #[serde(flatten)]
+    stamp: Stamp,
 }
 
 impl Identity {
@@ -39,11 +37,7 @@ impl Identity {
         inputs: impl Iterator<Item = (String, &'m Metadata)>,
         more_flags: impl IntoIterator<Item = (&'static str, Value)>,
     ) -> Self {
-        let stamp = |(path, metadata): (_, &Metadata)| Stamp {
-            path,
-            size: metadata.len(),
-            modified: (metadata.mtime(), metadata.mtime_nsec()),
-        };
+        let stamp = |(path, metadata)| InputFile { path, stamp: Stamp::of(metadata) };
         let flags = flags_of(settings).into_iter().chain(more_flags);
         let given = flags.filter(|(_, value)| !matches!(value, Value::Null | Value::Bool(false)));
         Self {

@@ -6,24 +6,25 @@
 
 mod format;
 mod identity;
+mod store;
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::fs::File;
+use std::io;
 use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant, SystemTime};
 
-pub(in crate::stream) use format::{Saved, Tally};
+use parking_lot::Mutex;
+
+pub(in crate::stream) use format::{Mark, Saved, Stamp, Tally};
 pub(in crate::stream) use identity::Identity;
 
 use crate::Program;
+use crate::stream::common::disk;
 use crate::stream::common::error::StreamError;
-use crate::stream::common::system::is_same_file;
-use crate::stream::output::printer::Columns;
-use crate::stream::output::sink::Outputs;
-use crate::stream::output::target::Output;
+use store::Store;
 
 /// A large state is saved less often, so that saving takes at most this share of the time.
 const TIME_SHARE: u32 = 40;
@@ -34,22 +35,24 @@ pub(crate) struct Checkpoint {
     interval: Duration,
     start_time: i64,
     saved: Option<Saved>,
-    _lock: Lock,
+    store: Arc<Mutex<Store>>,
 }
 
 impl Checkpoint {
     /// Claims `path`, and reads what an earlier run left there.
     pub fn open(path: &Path, interval: Duration) -> Result<Self, StreamError> {
         let refuse = |reason: String| StreamError::checkpoint(path, reason);
-        let lock = Lock::take(beside(path, ".lock")).map_err(|error| refuse(error.to_string()))?;
-        let saved = match fs::read(path) {
-            Ok(bytes) => Some(Saved::decode(&bytes).map_err(refuse)?),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
-            Err(error) => return Err(refuse(error.to_string())),
-        };
+        let (store, bytes) = Store::open(path).map_err(|error| refuse(error.to_string()))?;
+        let saved = bytes.map(|bytes| Saved::decode(&bytes)).transpose().map_err(refuse)?;
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64;
         let start_time = saved.as_ref().map_or(now, |saved| saved.start_time);
-        Ok(Self { path: path.to_owned(), interval, start_time, saved, _lock: lock })
+        Ok(Self {
+            path: path.to_owned(),
+            interval,
+            start_time,
+            saved,
+            store: Arc::new(store.into()),
+        })
     }
 
     /// When the job first started, in milliseconds since 1970: its `@time/start`.
@@ -73,12 +76,30 @@ impl Checkpoint {
                 let reason = format!("{change} since it was saved; remove it to start over");
                 StreamError::checkpoint(&self.path, reason)
             })?;
+            if saved.partial.is_none() {
+                Store::remove_old_lock(&self.path);
+            }
         }
-        let (program, due) = (program.clone(), Instant::now());
-        let saver =
-            Saver { checkpoint: self, identity, program, due, writing: None, has_warned: false };
+        let saver = Saver {
+            checkpoint: self,
+            identity,
+            program: program.clone(),
+            partial: saved.as_ref().and_then(|saved| saved.partial).unwrap_or(1),
+            due: Instant::now(),
+            writing: None,
+            has_warned: false,
+        };
         Ok((saver, saved))
     }
+}
+
+/// Where an output stands, and the file to sync before that is relied on.
+pub(in crate::stream) type Standing = (Mark, Option<Arc<File>>);
+
+/// The outputs of a job, as a checkpoint sees them.
+pub(in crate::stream) trait Resumable {
+    /// Those of the results and of the reports.
+    fn standings(&mut self) -> Result<[Standing; 2], StreamError>;
 }
 
 /// Saves checkpoints in the background, so that the workers never wait for the disk.
@@ -86,12 +107,39 @@ pub(in crate::stream) struct Saver {
     checkpoint: Checkpoint,
     identity: Identity,
     program: Program,
+    partial: u32,
     due: Instant,
     writing: Option<JoinHandle<io::Result<()>>>,
     has_warned: bool,
 }
 
 impl Saver {
+    /// The number of the job's partial file.
+    pub fn partial(&self) -> u32 {
+        self.partial
+    }
+
+    /// Saves a job that has done nothing yet, and which takes the partial file of that number.
+    pub fn begin(&mut self, start: Saved, partial: u32) -> Result<Saved, StreamError> {
+        self.partial = partial;
+        let Saved { state, results, tally, .. } = start;
+        let saved = Saved { state, results, ..self.describe(&tally) };
+        self.save_now(&saved)?;
+        self.due = Instant::now() + self.checkpoint.interval;
+        Ok(saved)
+    }
+
+    /// Checks that a `finished` job, whose output has been lost, can be done again.
+    pub fn allow_repeat(&mut self, finished: &Saved) -> Result<(), StreamError> {
+        self.identity.continue_from(&finished.identity, false).map_err(|change| {
+            let reason = format!(
+                "its job has finished, but the output cannot be found as it was left, and \
+                 {change}; check the output, and remove the checkpoint"
+            );
+            StreamError::checkpoint(&self.checkpoint.path, reason)
+        })
+    }
+
     pub fn is_due(&self) -> bool {
         Instant::now() >= self.due && self.writing.as_ref().is_none_or(JoinHandle::is_finished)
     }
@@ -100,8 +148,8 @@ impl Saver {
     pub fn save(
         &mut self,
         tally: &Tally,
-        columns: &Columns,
-        outputs: &mut Outputs,
+        columns: &OnceLock<Vec<String>>,
+        outputs: &mut impl Resumable,
         state: impl FnOnce() -> Result<Vec<u8>, String>,
     ) -> Result<Option<String>, StreamError> {
         self.wait()?;
@@ -113,22 +161,26 @@ impl Saver {
             Err(_) if std::mem::replace(&mut self.has_warned, true) => return Ok(None),
             Err(why) => return Ok(Some(format!("the state cannot be saved for now: {why}"))),
         };
-        let (results, results_file) = outputs.results.mark()?;
-        let reports = outputs.reports.as_mut().map(Output::mark).transpose()?;
-        let (reports, reports_file) = reports.unwrap_or_default();
+        let [(results, results_file), (reports, reports_file)] = outputs.standings()?;
         let columns = columns.get().cloned();
         let saved = Saved { columns, state, results, reports, ..self.describe(tally) };
-        let (path, files) = (self.checkpoint.path.clone(), [results_file, reports_file]);
-        let writing = thread::Builder::new().spawn(move || write(&path, &saved, &files));
+        let (store, files) = (self.checkpoint.store.clone(), [results_file, reports_file]);
+        let writing = thread::Builder::new().spawn(move || {
+            files.iter().flatten().try_for_each(|file| disk::sync(file))?;
+            store.lock().write(&saved.encode(), saved.start_time)
+        });
         self.writing = Some(writing.map_err(|cause| self.failure(cause))?);
         Ok(None)
     }
 
     /// Records that the outputs are whole, so that a run killed now has only to publish them.
-    pub fn save_finished(&mut self, tally: &Tally) -> Result<(), StreamError> {
-        self.wait()?;
-        let saved = Saved { is_finished: true, ..self.describe(tally) };
-        write(&self.checkpoint.path, &saved, &[]).map_err(|cause| self.failure(cause))
+    pub fn save_finished(
+        &mut self,
+        tally: &Tally,
+        whole: Option<Stamp>,
+    ) -> Result<(), StreamError> {
+        let saved = Saved { is_finished: true, whole, ..self.describe(tally) };
+        self.save_now(&saved)
     }
 
     /// Waits for the save in progress.
@@ -141,13 +193,29 @@ impl Saver {
     /// Removes the checkpoint, as the job is over.
     pub fn remove(&mut self) -> Result<(), StreamError> {
         self.wait()?;
-        fs::remove_file(&self.checkpoint.path).map_err(|cause| self.failure(cause))
+        self.checkpoint
+            .store
+            .lock()
+            .remove(self.checkpoint.start_time)
+            .map_err(|cause| self.failure(cause))
+    }
+
+    fn save_now(&mut self, saved: &Saved) -> Result<(), StreamError> {
+        self.wait()?;
+        let written = self.checkpoint.store.lock().write(&saved.encode(), saved.start_time);
+        written.map_err(|cause| self.failure(cause))
     }
 
     fn describe(&mut self, tally: &Tally) -> Saved {
         self.identity.add_loaded_files(&self.program);
         let (identity, start_time) = (self.identity.clone(), self.checkpoint.start_time);
-        Saved { identity, start_time, tally: *tally, ..Saved::default() }
+        Saved {
+            identity,
+            start_time,
+            tally: *tally,
+            partial: Some(self.partial),
+            ..Saved::default()
+        }
     }
 
     fn failure(&self, cause: io::Error) -> StreamError {
@@ -156,52 +224,8 @@ impl Saver {
 }
 
 impl Drop for Saver {
-    /// The lock must outlast the last write.
+    /// The process must not end in the middle of a save.
     fn drop(&mut self) {
         let _ = self.wait();
-    }
-}
-
-fn write(path: &Path, saved: &Saved, outputs: &[Option<Arc<File>>]) -> io::Result<()> {
-    outputs.iter().flatten().try_for_each(|output| output.sync_data())?;
-    let draft = beside(path, ".new");
-    let mut file = File::create(&draft)?;
-    let written = file.write_all(&saved.encode()).and_then(|()| file.sync_data());
-    written.and_then(|()| fs::rename(&draft, path)).inspect_err(|_| drop(fs::remove_file(&draft)))
-}
-
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
-
-/// A lock that the system releases when its holder dies. It is a file of its own, because the
-/// checkpoint is replaced at every save.
-struct Lock {
-    path: PathBuf,
-    _file: File,
-}
-
-impl Lock {
-    fn take(path: PathBuf) -> io::Result<Self> {
-        loop {
-            let file = File::options().append(true).create(true).open(&path)?;
-            file.try_lock().map_err(|error| match error {
-                TryLockError::WouldBlock => io::Error::other("another run is using it"),
-                TryLockError::Error(error) => error,
-            })?;
-            // The last holder may have removed the file between our opening and locking it.
-            let locked = file.metadata()?;
-            if fs::metadata(&path).is_ok_and(|named| is_same_file(&named, &locked)) {
-                return Ok(Self { path, _file: file });
-            }
-        }
-    }
-}
-
-impl Drop for Lock {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
     }
 }

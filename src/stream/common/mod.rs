@@ -2,6 +2,7 @@
 
 pub(super) mod codec;
 pub(super) mod control;
+pub(super) mod disk;
 pub(super) mod error;
 pub(super) mod settings;
 pub(super) mod system;

@@ -76,8 +76,10 @@ mod linux {
     }
 
     /// A file in `folder` that has no name, and so vanishes with the process however that ends.
-    pub fn create_unnamed(folder: &Path) -> Option<File> {
-        let file = File::options().write(true).custom_flags(libc::O_TMPFILE).open(folder).ok()?;
+    pub fn create_unnamed(folder: &Path, mode: u32) -> Option<File> {
+        let mut options = File::options();
+        options.read(true).write(true).mode(mode).custom_flags(libc::O_TMPFILE);
+        let file = options.open(folder).ok()?;
         Path::new(&handle(&file)).exists().then_some(file)
     }
 
@@ -107,7 +109,7 @@ mod portable {
         Ok(buffer.try_reserve(bytes)?)
     }
 
-    pub fn create_unnamed(_: &Path) -> Option<File> {
+    pub fn create_unnamed(_: &Path, _: u32) -> Option<File> {
         None
     }
 

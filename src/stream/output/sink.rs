@@ -207,7 +207,7 @@ impl<'a> Outputs<'a> {
         self.reports.as_mut().unwrap_or(&mut self.results)
     }
 
-    fn note(&mut self, place: Option<(&str, u64)>, text: &str) -> Result<(), StreamError> {
+    pub fn note(&mut self, place: Option<(&str, u64)>, text: &str) -> Result<(), StreamError> {
         let mut note = Vec::new();
         match place {
             Some((name, line)) => {

@@ -11,7 +11,6 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use interrupt::Interrupt;
 use progress::Display;
 use serde_json::json;
 
@@ -30,7 +29,9 @@ pub(in crate::cli) fn run(flags: &Flags) -> u8 {
     // A limit on file size should fail the write, as a full disk does, and not kill the process.
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
-    attempt(flags).unwrap_or_else(|error| status_after(&error))
+    let status = attempt(flags).unwrap_or_else(|error| status_after(&error));
+    interrupt::pass_on();
+    status
 }
 
 fn attempt(flags: &Flags) -> Result<u8, StreamError> {
@@ -145,7 +146,9 @@ impl Run<'_> {
             }
             None => (Some(stderr()), None, Detail::Excerpt),
         };
-        let interrupt = checkpoint.as_ref().and_then(|_| Interrupt::watch(self.control.clone()));
+        if checkpoint.is_some() {
+            interrupt::watch(self.control.clone());
+        }
         let job = Job {
             program: &self.program,
             settings: &self.settings,
@@ -162,11 +165,14 @@ impl Run<'_> {
             display.finish(outcome.is_ok());
         }
         let summary = outcome?;
-        if let (Ending::Interrupted, Some(interrupt)) = (summary.ending, interrupt) {
-            return Ok(interrupt.conclude());
-        }
-        if let (Ending::InputKept, Some(path)) = (summary.ending, self.flags.output.file()) {
-            let note = "left untouched, because records failed; --errors FILE would keep them";
+        let why_untouched = match summary.ending {
+            Ending::Interrupted => return Ok(interrupt::conclude()),
+            Ending::InputKept => Some("records failed; --errors FILE would keep them"),
+            Ending::OutputKept => Some("every record failed"),
+            Ending::Complete | Ending::Failed => None,
+        };
+        if let Some((why, path)) = why_untouched.zip(self.flags.output.file()) {
+            let note = format!("left untouched, because {why}");
             tell(json!({ "file": path.to_string_lossy(), "note": note }));
         }
         Ok(if summary.failed > 0 { FAILED } else { 0 })

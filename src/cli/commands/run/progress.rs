@@ -21,7 +21,8 @@ pub(super) struct Display {
     bar: ProgressBar,
     /// Dropping it ends the thread.
     running: Sender<()>,
-    thread: JoinHandle<()>,
+    /// A run that is granted no thread for it goes without a bar.
+    thread: Option<JoinHandle<()>>,
 }
 
 #[derive(Clone)]
@@ -35,7 +36,7 @@ impl Display {
         let meter = Meter { control, started: Instant::now() };
         let bar = ProgressBar::no_length().with_style(style("{msg}"));
         let (running, stopped) = mpsc::channel();
-        let thread = thread::spawn({
+        let thread = thread::Builder::new().spawn({
             let (meter, bar) = (meter.clone(), bar.clone());
             let pause = if bar.is_hidden() { LOG } else { REDRAW };
             move || {
@@ -44,7 +45,7 @@ impl Display {
                 }
             }
         });
-        Self { meter, bar, running, thread }
+        Self { meter, bar, running, thread: thread.ok() }
     }
 
     /// Standard error, for lines that must not run into the bar.
@@ -54,7 +55,7 @@ impl Display {
 
     pub fn finish(self, with_summary: bool) {
         drop(self.running);
-        let _ = self.thread.join();
+        let _ = self.thread.map(JoinHandle::join);
         self.bar.finish_and_clear();
         if with_summary {
             let progress = self.meter.control.progress();
@@ -100,7 +101,11 @@ struct AboveBar(ProgressBar);
 
 impl Write for AboveBar {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.suspend(|| io::stderr().write_all(bytes)).map(|()| bytes.len())
+        match self.0.suspend(|| io::stderr().write_all(bytes)) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
+            // The run outlives the reader of its reports.
+            _ => Ok(bytes.len()),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -25,8 +25,8 @@ pub(super) struct Frames {
 }
 
 impl Frames {
-    pub fn new(codec: Codec, threads: usize, pending: Vec<u8>) -> Self {
-        Self { codec, threads, pending, compressing: VecDeque::new() }
+    pub fn new(codec: Codec, threads: usize) -> Self {
+        Self { codec, threads, pending: Vec::new(), compressing: VecDeque::new() }
     }
 
     /// Takes `bytes`, and gives `emit` the frames that are ready, in order.
@@ -35,9 +35,7 @@ impl Frames {
         mut bytes: &[u8],
         mut emit: impl FnMut(&[u8]) -> io::Result<()>,
     ) -> io::Result<()> {
-        while let Some((part, rest)) =
-            bytes.split_at_checked(FRAME.saturating_sub(self.pending.len()))
-        {
+        while let Some((part, rest)) = bytes.split_at_checked(FRAME - self.pending.len()) {
             self.pending.extend_from_slice(part);
             bytes = rest;
             let (codec, frame) =

@@ -1,19 +1,25 @@
 //! Where bytes go: a stream, a file that grows, or a file that appears when it is whole.
 
 mod frames;
+mod partial;
 mod staged;
 
+use std::cmp::Ordering;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(in crate::stream) use staged::{Staged, publish_partial};
+pub(in crate::stream) use partial::Partial;
 
+pub(in crate::stream) use crate::stream::checkpoint::Mark;
+use crate::stream::checkpoint::{Stamp, Standing};
 use crate::stream::common::codec::Codec;
+use crate::stream::common::disk;
 use crate::stream::common::error::StreamError;
 use crate::stream::common::system::{self, Direction};
 use frames::Frames;
+use staged::Staged;
 
 /// Somewhere to write to.
 pub(crate) enum Target<'a> {
@@ -26,20 +32,12 @@ pub(crate) enum Target<'a> {
 /// How a regular file is written. A device or a pipe is always just written to.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::stream) enum Manner {
-    /// In view, so that it can be watched.
+    /// In view, so that it can be watched. If it is a pipe, the run outlives the watcher.
     Growing,
     /// Out of view until it is whole.
     Staged,
-    /// The same, under a name at which a later run finds it.
-    Resumable,
-}
-
-/// All that it takes to go on with a file from where it was.
-#[derive(Default)]
-pub(in crate::stream) struct Mark {
-    pub length: u64,
-    /// What was waiting to be compressed.
-    pub pending: Vec<u8>,
+    /// The same, in the [`Partial`] file of this number, where a later run finds it.
+    Resumable(u32),
 }
 
 /// An open target.
@@ -55,6 +53,16 @@ pub(in crate::stream) struct Output<'a> {
 struct Channel<'a> {
     writer: Box<dyn Write + Send + 'a>,
     length: u64,
+    audience: Audience,
+}
+
+/// Whoever reads a channel.
+#[derive(PartialEq)]
+enum Audience {
+    /// The run is for them, and ends if they leave.
+    Needed,
+    Optional,
+    Gone,
 }
 
 impl Target<'_> {
@@ -69,8 +77,9 @@ impl Target<'_> {
     pub(in crate::stream) fn regular_file(&self) -> Option<Metadata> {
         let metadata = match self {
             Target::Stdout => system::unbuffered(io::stdout()).and_then(|file| file.metadata()),
+            Target::Stderr => system::unbuffered(io::stderr()).and_then(|file| file.metadata()),
             Target::File(path) => fs::metadata(path),
-            Target::Stderr | Target::Writer { .. } => return None,
+            Target::Writer { .. } => return None,
         };
         metadata.ok().filter(Metadata::is_file)
     }
@@ -95,59 +104,80 @@ impl<'a> Output<'a> {
         mark: Mark,
         threads: usize,
     ) -> Result<Self, StreamError> {
+        let over = |stream: io::Result<File>| stream.map(|it| Self::over_stream(it, manner));
         let (name, opened) = match target {
-            Target::Writer { name, writer } => return Ok(Self::over(name.to_owned(), writer)),
+            Target::Writer { name, writer } => (name.to_owned(), Ok(Self::over(writer))),
             Target::Stdout => {
-                let opened = system::unbuffered(io::stdout()).map(Self::over_stream);
-                ("standard output".to_owned(), opened)
+                ("standard output".to_owned(), over(system::unbuffered(io::stdout())))
             }
-            Target::Stderr => {
-                let opened = system::unbuffered(io::stderr()).map(Self::over_stream);
-                ("standard error".to_owned(), opened)
-            }
+            Target::Stderr => ("standard error".to_owned(), over(system::unbuffered(io::stderr()))),
             Target::File(path) => {
-                let (length, pending) = (mark.length, mark.pending);
-                let frames =
-                    Codec::named_by(&path).map(|codec| Frames::new(codec, threads, pending));
-                let opened = Self::open_file(&path, manner, length);
+                let frames = Codec::named_by(&path).map(|codec| Frames::new(codec, threads));
+                let opened = match is_stream(&path) {
+                    true => over(File::options().append(true).open(&path)),
+                    false => Self::open_file(&path, manner, mark.length),
+                };
                 (path.display().to_string(), opened.map(|output| Self { frames, ..output }))
             }
         };
-        match opened {
-            Ok(output) => Ok(Self { name, ..output }),
-            Err(cause) => Err(StreamError::Write { name, cause }),
-        }
+        let mut output = match opened {
+            Ok(output) => Self { name, ..output },
+            Err(cause) => return Err(StreamError::Write { name, cause }),
+        };
+        output.write(&mark.pending).map(|()| output)
     }
 
     fn open_file(path: &Path, manner: Manner, length: u64) -> io::Result<Self> {
-        if is_stream(path) {
-            return File::options().append(true).open(path).map(Self::over_stream);
-        }
-        let (file, staged) = match manner {
-            Manner::Growing => (open_for_more(path)?, None),
-            Manner::Staged => Staged::temporary(path).map(|(file, it)| (file, Some(it)))?,
-            Manner::Resumable => Staged::resumable(path).map(|(file, it)| (file, Some(it)))?,
+        let is_new = length == 0;
+        let staged = |(file, staged)| (file, Some(staged));
+        let opened = match manner {
+            Manner::Growing => open_in_view(path, is_new).map(|file| (file, None)),
+            Manner::Staged => Staged::temporary(path).map(staged),
+            Manner::Resumable(number) => {
+                Staged::resumable(Partial::of(path, number), is_new).map(staged)
+            }
         };
-        if file.metadata()?.len() < length {
-            return Err(io::Error::other(
-                "what the interrupted run wrote is missing or cut short; \
-                 remove the checkpoint to start over",
-            ));
+        let (file, staged) = opened.map_err(|error| match error.kind() {
+            io::ErrorKind::NotFound if !is_new => cut_short(),
+            _ => error,
+        })?;
+        match file.metadata()?.len().cmp(&length) {
+            Ordering::Less => return Err(cut_short()),
+            Ordering::Equal => {}
+            Ordering::Greater => file.set_len(length)?,
         }
-        file.set_len(length)?;
         (&file).seek(io::SeekFrom::Start(length))?;
         let file = Arc::new(file);
-        let channel = Channel { writer: Box::new(file.clone()), length };
-        Ok(Self { name: String::new(), frames: None, channel, file: Some(file), staged })
+        let mut output = Self::over(Box::new(file.clone()));
+        output.channel.length = length;
+        Ok(Self { file: Some(file), staged, ..output })
     }
 
-    fn over_stream(stream: File) -> Self {
-        Self::over(String::new(), Box::new(Patient { stream, is_enlarged: false }))
+    fn over_stream(stream: File, manner: Manner) -> Self {
+        let mut output = Self::over(Box::new(Patient { stream, is_enlarged: false }));
+        if manner == Manner::Growing {
+            output.channel.audience = Audience::Optional;
+        }
+        output
     }
 
-    fn over(name: String, writer: Box<dyn Write + Send + 'a>) -> Self {
-        let channel = Channel { writer, length: 0 };
-        Self { name, frames: None, channel, file: None, staged: None }
+    fn over(writer: Box<dyn Write + Send + 'a>) -> Self {
+        let channel = Channel { writer, length: 0, audience: Audience::Needed };
+        Self { name: String::new(), frames: None, channel, file: None, staged: None }
+    }
+
+    /// Whether it is a pipe whose reader has left, so that some of it went nowhere.
+    pub fn is_cut_off(&self) -> bool {
+        self.channel.audience == Audience::Gone
+    }
+
+    /// Whether to publish it would be the end of another file.
+    pub fn replaces_a_file(&self) -> bool {
+        self.staged.as_ref().is_some_and(Staged::replaces_a_file)
+    }
+
+    pub fn stamp(&self) -> Option<Stamp> {
+        Some(Stamp::of(&self.file.as_ref()?.metadata().ok()?))
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), StreamError> {
@@ -158,8 +188,8 @@ impl<'a> Output<'a> {
         self.explain(written)
     }
 
-    /// Where it stands, and the file to sync before that is relied on.
-    pub fn mark(&mut self) -> Result<(Mark, Option<Arc<File>>), StreamError> {
+    /// Writes every whole frame, and tells where that leaves it.
+    pub fn mark(&mut self) -> Result<Standing, StreamError> {
         let pending = match &mut self.frames {
             Some(frames) => frames.settle(|frame| self.channel.send(frame)).map(<[u8]>::to_vec),
             None => Ok(Vec::new()),
@@ -176,7 +206,7 @@ impl<'a> Output<'a> {
             let written = frames.finish(self.channel.length == 0, |frame| self.channel.send(frame));
             self.explain(written)?;
         }
-        self.explain(self.file.as_deref().map_or(Ok(()), File::sync_data))
+        self.explain(self.file.as_deref().map_or(Ok(()), disk::sync))
     }
 
     /// Lets a completed file take its place.
@@ -202,18 +232,30 @@ impl<'a> Output<'a> {
     }
 }
 
-fn open_for_more(path: &Path) -> io::Result<File> {
-    File::options().write(true).create(true).truncate(false).open(path)
+fn open_in_view(path: &Path, is_new: bool) -> io::Result<File> {
+    let file = File::options().write(true).create(is_new).truncate(false).open(path)?;
+    disk::sync_name(&disk::follow_links(path)).map(|()| file)
+}
+
+fn cut_short() -> io::Error {
+    io::Error::other(
+        "what the interrupted run wrote is missing or cut short; remove the checkpoint to start over",
+    )
 }
 
 impl Channel<'_> {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if bytes.is_empty() {
+        if bytes.is_empty() || self.audience == Audience::Gone {
             return Ok(());
         }
         self.length += bytes.len() as u64;
-        self.writer.write_all(bytes)?;
-        self.writer.flush()
+        let sent = self.writer.write_all(bytes).and_then(|()| self.writer.flush());
+        let is_closed = sent.as_ref().is_err_and(|it| it.kind() == io::ErrorKind::BrokenPipe);
+        if is_closed && self.audience == Audience::Optional {
+            self.audience = Audience::Gone;
+            return Ok(());
+        }
+        sent
     }
 }
 

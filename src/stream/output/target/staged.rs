@@ -1,18 +1,18 @@
 //! Files that appear whole or not at all: written beside their place, and then renamed.
 
-use std::ffi::OsString;
-use std::fs::{self, File, Permissions, TryLockError};
-use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::fs::{self, File, Metadata, Permissions};
+use std::io::{self, Seek};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempPath;
+use tempfile::{NamedTempFile, TempPath};
 
-use super::open_for_more;
+use super::partial::{self, Partial};
+use crate::stream::common::disk;
 use crate::stream::common::system::{self, folder_of};
 
-pub(in crate::stream) struct Staged {
-    destination: PathBuf,
+pub(super) struct Staged {
+    place: Place,
     draft: Draft,
 }
 
@@ -24,91 +24,104 @@ enum Draft {
     Partial(PathBuf),
 }
 
+/// Where a draft will go, and the file that is there now.
+struct Place {
+    path: PathBuf,
+    old: Option<Metadata>,
+}
+
 impl Staged {
     pub fn temporary(path: &Path) -> io::Result<(File, Self)> {
-        let destination = follow_links(path);
-        let folder = folder_of(&destination);
-        let (file, draft) = match system::create_unnamed(folder) {
+        let place = Place::at(disk::follow_links(path))?;
+        let (file, draft) = match system::create_unnamed(folder_of(&place.path), place.mode()) {
             Some(file) => (file, Draft::Unnamed),
             None => {
-                let (file, path) = temporary_names().tempfile_in(folder)?.into_parts();
+                let (file, path) = place.create_temporary()?.into_parts();
                 (file, Draft::Temporary(path))
             }
         };
-        inherit_access(&destination, &file)?;
-        Ok((file, Self { destination, draft }))
+        place.pass_access_to(&file);
+        Ok((file, Self { place, draft }))
     }
 
-    /// The same, but opens what an earlier run left.
-    pub fn resumable(path: &Path) -> io::Result<(File, Self)> {
-        let destination = follow_links(path);
-        let partial = partial_path(&destination);
-        let file = open_for_more(&partial)?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return Err(io::Error::other("another run is writing it"));
-        }
-        inherit_access(&destination, &file)?;
-        Ok((file, Self { destination, draft: Draft::Partial(partial) }))
+    /// The same, but opens what an earlier run left. Only a file that `is_new` may be missing.
+    pub fn resumable(partial: Partial, is_new: bool) -> io::Result<(File, Self)> {
+        let place = Place::at(partial.destination)?;
+        let file =
+            File::options().write(true).create(is_new).mode(place.mode()).open(&partial.path)?;
+        partial::claim(&file)?;
+        place.pass_access_to(&file);
+        disk::sync_name(&partial.path)?;
+        Ok((file, Self { place, draft: Draft::Partial(partial.path) }))
+    }
+
+    pub fn replaces_a_file(&self) -> bool {
+        self.place.old.is_some()
     }
 
     pub fn publish(self, file: &File) -> io::Result<()> {
-        let named = match self.draft {
-            Draft::Partial(partial) => return fs::rename(partial, self.destination),
-            Draft::Temporary(path) => path,
-            Draft::Unnamed => temporary_names()
-                .make_in(folder_of(&self.destination), |path| system::link(file, path))?
-                .into_temp_path(),
-        };
-        Ok(named.persist(self.destination)?)
+        let Self { place, draft } = self;
+        match draft {
+            Draft::Partial(partial) => fs::rename(partial, &place.path)?,
+            Draft::Temporary(path) => path.persist(&place.path)?,
+            Draft::Unnamed => place.give_name(file)?.persist(&place.path)?,
+        }
+        disk::sync_name(&place.path)
     }
 
     pub fn discard(self) {
         if let Draft::Partial(partial) = self.draft {
-            // At worst it stays, out of view, until the next run reuses it.
+            // At worst it stays, out of view.
             let _ = fs::remove_file(partial);
         }
     }
 }
 
-/// Publishes the whole file that an earlier run left for `path`, unless that run did so itself.
-pub(in crate::stream) fn publish_partial(path: &Path) -> io::Result<()> {
-    let destination = follow_links(path);
-    match fs::rename(partial_path(&destination), &destination) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound && destination.exists() => Ok(()),
-        outcome => outcome,
+impl Place {
+    /// A rename would also replace a file that may not be written, so that is checked here.
+    fn at(path: PathBuf) -> io::Result<Self> {
+        let old = match File::options().write(true).open(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            old => Some(old?.metadata()?),
+        };
+        Ok(Self { path, old })
     }
-}
 
-fn partial_path(destination: &Path) -> PathBuf {
-    let mut name = OsString::from(".");
-    name.push(destination.file_name().unwrap_or_default());
-    name.push(".partial");
-    destination.with_file_name(name)
+    /// The mode to create a draft with, from which the umask takes away as it does for any file.
+    fn mode(&self) -> u32 {
+        self.old.as_ref().map_or(0o666, |old| old.mode() & 0o777)
+    }
+
+    /// Gives `draft` the owner and mode of the old file, as far as the user and the file system
+    /// may. Failing that, it has been created with no more access than the old file gave.
+    fn pass_access_to(&self, draft: &File) {
+        let Some(old) = &self.old else { return };
+        let _ = fchown(draft, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(draft, None, Some(old.gid())));
+        let _ = draft.set_permissions(old.permissions());
+    }
+
+    fn create_temporary(&self) -> io::Result<NamedTempFile> {
+        let mode = Permissions::from_mode(self.mode());
+        temporary_names().permissions(mode).tempfile_in(folder_of(&self.path))
+    }
+
+    /// Links an unnamed file into the folder, or copies it where there are no links.
+    fn give_name(&self, mut file: &File) -> io::Result<TempPath> {
+        let link = |path: &Path| system::link(file, path);
+        if let Ok(linked) = temporary_names().make_in(folder_of(&self.path), link) {
+            return Ok(linked.into_temp_path());
+        }
+        let (mut copy, path) = self.create_temporary()?.into_parts();
+        self.pass_access_to(&copy);
+        file.rewind()?;
+        io::copy(&mut file, &mut copy)?;
+        disk::sync(&copy).map(|()| path)
+    }
 }
 
 fn temporary_names() -> tempfile::Builder<'static, 'static> {
     let mut names = tempfile::Builder::new();
-    // The umask applies, as it does to any new file.
-    names.prefix(".fusion-").permissions(Permissions::from_mode(0o666));
+    names.prefix(".fusion-");
     names
-}
-
-/// It is the file behind a symbolic link that gets replaced, even if it does not exist yet.
-fn follow_links(path: &Path) -> PathBuf {
-    const MOST_LINKS: usize = 40;
-    let step = |path: &PathBuf| fs::read_link(path).ok().map(|next| folder_of(path).join(next));
-    std::iter::successors(Some(path.to_owned()), step).take(MOST_LINKS).last().unwrap_or_default()
-}
-
-/// Gives `draft` the mode of the file that it will replace. A rename would also replace a file
-/// that may not be written, so that is checked here.
-fn inherit_access(destination: &Path, draft: &File) -> io::Result<()> {
-    let old = match File::options().write(true).open(destination) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(()),
-        old => old?.metadata()?,
-    };
-    // Only a privileged user may give a file away; anyone else becomes its owner.
-    let _ = fchown(draft, Some(old.uid()), Some(old.gid()))
-        .or_else(|_| fchown(draft, None, Some(old.gid())));
-    draft.set_permissions(old.permissions())
 }
