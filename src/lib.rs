@@ -52,8 +52,8 @@ mod source;
 mod stack;
 mod stream;
 
-#[cfg(all(fuzzing, feature = "cli"))]
-pub use cli::commands::fmt::fuzzing::{formatted, syntax_tree};
 pub use engine::{Builder, Engine, Error, ErrorKind, Program, Stats};
-pub use lang::fusion::loader::Files;
+#[cfg(all(fuzzing, feature = "cli"))]
+pub use lang::fusion::format::fuzzing::{formatted, syntax_tree};
+pub use source::Files;
 pub use stream::{InputFormat, OutputFormat, Stream, StreamError, Summary};

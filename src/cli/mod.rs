@@ -1,11 +1,10 @@
 //! The `fusion` command: flags, messages and exit statuses.
 
-pub(crate) mod commands;
+mod commands;
 mod ending;
 mod flags;
 mod show;
 mod sources;
-mod spelling;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

@@ -1,6 +1,6 @@
 //! Choosing how a program is to run, and loading it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 use std::{fmt, fs};
@@ -10,9 +10,9 @@ use parking_lot::{Mutex, ReentrantMutex};
 
 use super::host::HostFunction;
 use super::{Engine, Error, Loaded, Options, Program, Shared, Worker, memory};
-use crate::ir::{Module, Settings};
-use crate::lang::fusion::loader::{Files, Resolver};
-use crate::source::paths;
+use crate::ir::{Module, Root, Settings};
+use crate::lang::{self, Language, Surroundings};
+use crate::source::Files;
 
 /// Compiling a small function takes about as long as interpreting it some thousands of times.
 const HOT_AFTER: u64 = 1000;
@@ -21,6 +21,7 @@ const HOT_AFTER: u64 = 1000;
 #[derive(Clone)]
 #[must_use]
 pub struct Builder {
+    language: &'static Language,
     options: Options,
     files: Files,
     sees_environment: bool,
@@ -33,6 +34,7 @@ pub struct Builder {
 impl Builder {
     pub(super) fn new() -> Self {
         Self {
+            language: lang::DEFAULT,
             options: Options {
                 engine: Engine::Auto,
                 max_memory: memory::default_limit(),
@@ -103,26 +105,14 @@ impl Builder {
 
     /// Loads a program from its source. Its references start from the current directory.
     pub fn compile(self, source: &str) -> Result<Program, Error> {
-        self.compile_source("-e", Path::new("."), source)
+        self.load(Root::Inline { name: "-e", text: source, names: &[] })
     }
 
     /// Loads a program from a file, which is read even if [files](Self::files) are closed.
     pub fn compile_file(self, path: impl AsRef<Path>) -> Result<Program, Error> {
         let path = path.as_ref();
         let bytes = fs::read(path).map_err(|cause| Error::unreadable(path, &cause))?;
-        self.load(path.display().to_string(), paths::address_of(path), &bytes)
-    }
-
-    /// Loads a program that messages call `name`, and whose references start from `directory`.
-    pub(crate) fn compile_source(
-        self,
-        name: &str,
-        directory: &Path,
-        source: &str,
-    ) -> Result<Program, Error> {
-        // No file can have this name, so nothing else refers to it.
-        let address = paths::directory_of(&directory.join("_")).join("\0.fsn");
-        self.load(name.to_owned(), address, source.as_bytes())
+        self.load(Root::Main { path, bytes: &bytes })
     }
 
     /// Adds a member to `@ARGS` from JSON text, whose numbers keep their spelling.
@@ -170,11 +160,11 @@ impl Builder {
         self
     }
 
-    fn load(self, name: String, address: PathBuf, bytes: &[u8]) -> Result<Program, Error> {
+    fn load(self, root: Root) -> Result<Program, Error> {
         let shared = Arc::new(self.into_shared()?);
         let (mut stack, mut worker) = Worker::with_stack(&shared);
         let (main, entry) = stack.run(|| {
-            let main = shared.module.lock().add_main(name, address, bytes);
+            let main = shared.module.lock().add_root(root);
             let value =
                 worker.evaluate(main).map_err(|failure| worker.error(&failure).while_loading())?;
             // SAFETY: the module has kept the value.
@@ -196,18 +186,22 @@ impl Builder {
             checked.map_err(|cause| Error::conversion(&format!("argument `{name}`"), &cause))?;
         }
         let now = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64);
-        let names = self.hosts.iter().map(|host| host.name.clone()).collect();
-        let module = Module::new(Settings {
-            resolver: Resolver::new(self.files).with_host_functions(names),
+        let front_end = (self.language.front_end)(Surroundings {
+            files: self.files,
+            host_functions: self.hosts.iter().map(|host| host.name.clone()).collect(),
             arguments: self.arguments,
             sees_environment: self.sees_environment,
             start_time: self.start_time.unwrap_or_else(now),
             max_data_memory: self.options.max_memory.max(memory::default_limit()),
+        });
+        let settings = Settings {
             counts_clauses: self.counts_clauses,
             keeps_trees: self.options.keeps_listings,
             optimises: self.options.optimises,
-        });
+        };
+        let module = Module::new(front_end, settings);
         Ok(Shared {
+            language: self.language,
             options: self.options,
             hosts: self.hosts,
             shapes: Arc::clone(&module.constants.shapes),

@@ -2,7 +2,7 @@
 
 use std::env;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use fusion_runtime::{Error, Outcome, Value};
 
 use super::machine::Machine;
@@ -21,7 +21,7 @@ pub struct FileCache {
     /// For each file that uses `@load`, what the names that it has asked for stand for.
     loaded: HashMap<GlobalId, HashMap<Box<str>, GlobalId>>,
     /// The files whose values are being computed.
-    in_progress: Vec<GlobalId>,
+    in_progress: HashSet<GlobalId>,
     cycles_met: u64,
 }
 
@@ -84,7 +84,7 @@ impl Machine {
     /// which file of the cycle was asked for first, so keeping it would let one record's result
     /// depend on another's.
     fn compute(&mut self, global: GlobalId, code: FunctionId) -> Result<Value, Value> {
-        if self.files.in_progress.contains(&global) {
+        if !self.files.in_progress.insert(global) {
             self.files.cycles_met += 1;
             let name = self.with_module(|module| module.name(global).to_owned());
             let heap = &mut self.context.heap;
@@ -93,9 +93,8 @@ impl Machine {
             return Err(heap.raise(error.payload, Site::UNKNOWN.0));
         }
         let cycles_before = self.files.cycles_met;
-        self.files.in_progress.push(global);
         let value = self.call(code, &[]);
-        self.files.in_progress.pop();
+        self.files.in_progress.remove(&global);
         if self.files.cycles_met == cycles_before { Ok(value) } else { Err(value) }
     }
 
@@ -103,10 +102,9 @@ impl Machine {
     fn report(&mut self, payload: Value, site: Site) {
         if env::var_os("FUSION_DEBUG").is_some() {
             let payload = payload_json(&mut self.context.heap, payload);
-            eprintln!(
-                "[fusion] {}",
-                Explained::raised(ErrorKind::Raised, payload, self.shared.locate(site))
-            );
+            let (language, location) = (self.shared.language, self.shared.locate(site));
+            let error = Explained::raised(language, ErrorKind::Raised, payload, location);
+            eprintln!("[fusion] {error}");
         }
     }
 }

@@ -12,6 +12,8 @@ mod machine;
 mod memory;
 #[cfg(feature = "cli")]
 mod session;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 mod tiers;
 mod worker;
 
@@ -27,7 +29,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use builder::Builder;
-pub(crate) use error::Location;
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "cli")]
 pub(crate) use session::{Fault, Session};
@@ -35,6 +36,10 @@ pub(crate) use tiers::{Activity, FunctionActivity};
 pub(crate) use worker::{Failure, Worker};
 
 use crate::ir::{FunctionId, GlobalId, Module, Site, demand};
+use crate::lang::Language;
+use crate::source::Location;
+#[cfg(feature = "cli")]
+use crate::source::{Finding, Source};
 use crate::stack::{Stack, on_big_stack};
 use host::HostFunction;
 
@@ -67,6 +72,7 @@ struct Loaded {
 
 /// What the workers of a program have in common.
 struct Shared {
+    language: &'static Language,
     options: Options,
     hosts: Vec<HostFunction>,
     shapes: Arc<Shapes>,
@@ -190,7 +196,15 @@ impl Program {
 
     /// The files besides the main one that have been read so far, with hashes of their text.
     pub(crate) fn loaded_files(&self) -> Vec<(PathBuf, [u8; 32])> {
-        self.0.shared.module.lock().loaded_files(self.0.main)
+        self.0.shared.module.lock().front_end().loaded_files(self.0.main)
+    }
+
+    /// The errors that `fusion check` would find, by file, as far as the program may read files.
+    /// This reads neither data nor the library, and adds nothing to [`Self::loaded_files`].
+    #[cfg(feature = "cli")]
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(crate) fn errors(&self) -> Vec<(Source, Vec<Finding>)> {
+        self.with_module(|module| module.front_end().errors(self.0.main))
     }
 
     pub(crate) fn locate(&self, site: u32) -> Option<Location> {
@@ -216,7 +230,7 @@ impl Program {
 
 impl Shared {
     fn locate(&self, site: Site) -> Option<Location> {
-        self.module.lock().place(site).map(|(source, span)| Location { source, span })
+        self.module.lock().place(site)
     }
 }
 

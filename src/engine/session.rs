@@ -7,8 +7,8 @@ use std::sync::atomic::AtomicBool;
 use fusion_runtime::{Heap, Value};
 
 use super::{Builder, Error, Failure, Program, Worker};
-use crate::ir::{GlobalId, Module};
-use crate::source::{Source, paths};
+use crate::ir::Root;
+use crate::source::Source;
 
 /// Every value that a session gives lives as long as the session.
 pub(crate) struct Session {
@@ -30,13 +30,13 @@ impl Session {
 
     /// The value of a file, the same that a reference to it gives.
     pub fn file(&self, path: &Path) -> Result<Value, Fault> {
-        self.value_of(|module| module.file_global(paths::address_of(path)))
+        self.value_of(Root::File(path))
     }
 
     /// The value of `source`, whose references start from the current directory and in which
     /// `names` are bound to values of this session.
     pub fn evaluate(&self, source: Source, names: &[(&str, Value)]) -> Result<Value, Fault> {
-        self.value_of(|module| module.add_inline(source, names))
+        self.value_of(Root::Inline { name: &source.name, text: &source.text, names })
     }
 
     /// Runs `work` on values of this session, under its limits.
@@ -44,8 +44,8 @@ impl Session {
         self.run(|worker| worker.guard(|heap| work(heap)))
     }
 
-    fn value_of(&self, add: impl FnOnce(&mut Module) -> GlobalId) -> Result<Value, Fault> {
-        let global = self.program.with_module(add);
+    fn value_of(&self, root: Root) -> Result<Value, Fault> {
+        let global = self.program.with_module(|module| module.add_root(root));
         self.run(|worker| worker.evaluate(global))
     }
 

@@ -128,7 +128,7 @@ impl Worker {
             }
             Failure::Limit(_) => (ErrorKind::Limit, None),
         };
-        Error::raised(kind, self.payload_json(failure), location)
+        Error::raised(self.machine.shared.language, kind, self.payload_json(failure), location)
     }
 
     pub(super) fn evaluate(&mut self, file: GlobalId) -> Result<Value, Failure> {

@@ -7,7 +7,6 @@ use foldhash::HashMap;
 use fusion_runtime::{Error, Heap, Limit, Pool, Shapes, Value};
 
 use super::Site;
-use crate::lang::fusion::syntax::ast::Literal;
 
 /// Folding gives up on a computation that needs more memory, stack or time than this.
 const FOLDING_BYTES: usize = 256 << 10;
@@ -38,18 +37,6 @@ impl Constants {
             strings: HashMap::default(),
             scratch,
             time_spent: Duration::ZERO,
-        }
-    }
-
-    pub fn literal(&mut self, literal: &Literal) -> Value {
-        match literal {
-            Literal::Null => Value::NULL,
-            Literal::Boolean(truth) => (*truth).into(),
-            Literal::Integer(digits) => self.build(digits.len(), |heap| {
-                heap.parse_integer(digits).expect("the lexer accepts only digits")
-            }),
-            Literal::Float(number) => (*number).into(),
-            Literal::String(text) => self.string(text),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Clauses to a decision tree.
 //!
-//! Each clause is flattened into a *row*: the checks that its pattern makes, in the order that the
-//! language prescribes. The tree asks the first check of the first row, and applies the answer to
+//! A front end flattens each clause into a *row*: the checks that its pattern makes, in the order
+//! that it prescribes. The tree asks the first check of the first row, and applies the answer to
 //! every row, so that no fact is tested twice on one path. A check that the answer implies is
 //! dropped, and a row that it contradicts is dropped too, unless a guard comes first. Guards can
 //! fail visibly, so such a row stays until they have run.
@@ -14,28 +14,32 @@ use std::fmt;
 use foldhash::HashMap;
 use fusion_runtime::TagSet;
 
-use super::constants::Constants;
 use super::test::Knowledge;
-use super::{Operand, Test};
-use crate::lang::fusion::syntax::ast::{Clause, Expr, Pattern, PatternKind};
+use super::{Builder, Op, Operand, Test};
 
 /// Building a tree is quadratic in its rows, so a longer list of clauses is a chain of trees.
 pub const MAX_ROWS: usize = 128;
 /// A tree with more nodes than this for each check is given up for backtracking.
 const MAX_NODES_PER_CHECK: usize = 4;
 
-pub struct Tree<'a> {
-    /// Each path's parent and last step. The first is a placeholder for the argument itself.
-    pub paths: Vec<(Path, Step)>,
+/// `G` is a guard, which means nothing here: the front end emits its code.
+pub struct Tree<G> {
+    pub paths: Paths,
     /// Every node comes after the nodes that it leads to, and the root is last.
-    pub nodes: Vec<Node<'a>>,
-    /// The names that each clause binds. A later binding of a name wins.
-    pub bindings: Vec<Vec<(&'a str, Binding<'a>)>>,
+    pub nodes: Vec<Node<G>>,
+}
+
+/// The parts of the argument that the clauses name.
+#[derive(Default)]
+pub struct Paths {
+    /// The parent and the last step of each path but the root.
+    steps: Vec<(Path, Step)>,
+    known: HashMap<(Path, Step), Path>,
 }
 
 /// A part of the argument.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Path(pub usize);
+pub struct Path(usize);
 
 impl Path {
     pub const ROOT: Self = Self(0);
@@ -50,125 +54,69 @@ pub enum Step {
 }
 
 #[derive(Clone, Copy)]
-pub enum Node<'a> {
-    Ask { check: Check<'a>, yes: usize, no: usize },
+pub enum Node<G> {
+    Ask { check: Check<G>, yes: usize, no: usize },
     Match { clause: usize },
     NoMatch,
 }
 
 #[derive(Clone, Copy)]
-pub enum Check<'a> {
+pub enum Check<G> {
     Test(Path, Test),
-    Guard(Path, &'a Expr),
+    Guard(Path, G),
 }
 
-pub enum Binding<'a> {
-    Whole(Path),
-    OtherElements { array: Path, front: u32, back: u32 },
-    OtherMembers { object: Path, named: Vec<&'a str> },
-}
-
-/// The positions of the clauses that no argument reaches.
-pub fn unreachable_clauses(clauses: &[Clause]) -> Vec<usize> {
-    let mut constants = Constants::new();
-    let mut is_reached = vec![false; clauses.len()];
-    for (group, reached) in clauses.chunks(MAX_ROWS).zip(is_reached.chunks_mut(MAX_ROWS)) {
-        for node in Tree::new(group, &mut constants).nodes {
-            if let Node::Match { clause } = node {
-                reached[clause] = true;
-            }
-        }
-    }
-    (0..clauses.len()).filter(|&clause| !is_reached[clause]).collect()
-}
-
-impl<'a> Tree<'a> {
-    pub(super) fn new(clauses: &'a [Clause], constants: &mut Constants) -> Self {
-        let mut flattener = Flattener {
-            constants,
-            paths: vec![(Path::ROOT, Step::Payload)],
-            known_paths: HashMap::default(),
-            checks: Vec::new(),
-            bindings: Vec::new(),
-        };
-        let (checks, bindings): (Vec<_>, _) =
-            clauses.iter().map(|clause| flattener.clause(clause)).unzip();
-        let budget = MAX_NODES_PER_CHECK * (checks.iter().map(Vec::len).sum::<usize>() + 8);
-        let nodes = Grower::grow(&checks, true, budget)
-            .or_else(|| Grower::grow(&checks, false, usize::MAX))
+impl<G: Copy> Tree<G> {
+    /// The tree for at most [`MAX_ROWS`] clauses, each given as its checks.
+    pub fn new(paths: Paths, rows: &[Vec<Check<G>>]) -> Self {
+        let budget = MAX_NODES_PER_CHECK * (rows.iter().map(Vec::len).sum::<usize>() + 8);
+        let nodes = Grower::grow(rows, true, budget)
+            .or_else(|| Grower::grow(rows, false, usize::MAX))
             .expect("backtracking has no budget to exceed");
-        Self { paths: flattener.paths, nodes, bindings }
-    }
-}
-
-/// Turns patterns into checks and bindings.
-struct Flattener<'a, 'c> {
-    constants: &'c mut Constants,
-    paths: Vec<(Path, Step)>,
-    known_paths: HashMap<(Path, Step), Path>,
-    checks: Vec<Check<'a>>,
-    bindings: Vec<(&'a str, Binding<'a>)>,
-}
-
-impl<'a> Flattener<'a, '_> {
-    fn clause(&mut self, clause: &'a Clause) -> (Vec<Check<'a>>, Vec<(&'a str, Binding<'a>)>) {
-        let tags = if clause.catches { TagSet::ERROR } else { TagSet::VALUE };
-        self.test(Path::ROOT, Test::Tags(tags));
-        let path = if clause.catches { self.path(Path::ROOT, Step::Payload) } else { Path::ROOT };
-        self.pattern(&clause.pattern, path);
-        (std::mem::take(&mut self.checks), std::mem::take(&mut self.bindings))
+        Self { paths, nodes }
     }
 
-    fn pattern(&mut self, pattern: &'a Pattern, path: Path) {
-        match &pattern.kind {
-            PatternKind::Wildcard => {}
-            PatternKind::Bind(name) => self.bindings.push((name, Binding::Whole(path))),
-            PatternKind::Literal(literal) => {
-                let test = Test::equal_to(self.constants.literal(literal));
-                self.test(path, test.expect("a literal has no parts"));
-            }
-            PatternKind::Array { before, rest, after } => {
-                let (front, back) = (before.len() as u32, after.len() as u32);
-                self.test(path, Test::Tags(TagSet::ARRAY));
-                match rest {
-                    None => self.test(path, Test::Length(front)),
-                    Some(_) if front + back > 0 => self.test(path, Test::AtLeast(front + back)),
-                    Some(_) => {}
-                }
-                for (position, element) in (0..).zip(before).chain((-(back as i32)..).zip(after)) {
-                    let path = self.path(path, Step::Element(position));
-                    self.pattern(element, path);
-                }
-                if let Some(name) = rest.as_ref().and_then(|rest| rest.name.as_ref()) {
-                    self.bindings.push((name, Binding::OtherElements { array: path, front, back }));
-                }
-            }
-            PatternKind::Object { members, rest } => {
-                self.test(path, Test::Tags(TagSet::OBJECT));
-                for (key, member) in members {
-                    let key = self.constants.string(key);
-                    let path = self.path(path, Step::Member(key.into()));
-                    self.test(path, Test::Tags(TagSet::VALUE));
-                    self.pattern(member, path);
-                }
-                if let Some(name) = rest.as_ref().and_then(|rest| rest.name.as_ref()) {
-                    let named = members.iter().map(|(key, _)| key.as_str()).collect();
-                    self.bindings.push((name, Binding::OtherMembers { object: path, named }));
-                }
-            }
-        }
-        self.checks.extend(pattern.guard.as_deref().map(|guard| Check::Guard(path, guard)));
-    }
-
-    fn test(&mut self, path: Path, test: Test) {
-        self.checks.push(Check::Test(path, test));
-    }
-
-    fn path(&mut self, parent: Path, step: Step) -> Path {
-        *self.known_paths.entry((parent, step)).or_insert_with(|| {
-            self.paths.push((parent, step));
-            Path(self.paths.len() - 1)
+    /// The positions of the clauses that some argument may reach.
+    pub fn matched_clauses(&self) -> impl Iterator<Item = usize> {
+        self.nodes.iter().filter_map(|node| match *node {
+            Node::Match { clause } => Some(clause),
+            _ => None,
         })
+    }
+}
+
+impl Paths {
+    /// The part that `step` leads to from `parent`.
+    pub fn child(&mut self, parent: Path, step: Step) -> Path {
+        *self.known.entry((parent, step)).or_insert_with(|| {
+            self.steps.push((parent, step));
+            Path(self.steps.len())
+        })
+    }
+
+    /// Reads a part afresh from `argument`. A pass removes the reads that were made before.
+    pub fn read(&self, builder: &mut Builder, argument: Operand, path: Path) -> Operand {
+        let Some((parent, step)) = self.last_step(path) else { return argument };
+        let parent = self.read(builder, argument, parent);
+        match step {
+            Step::Payload => builder.emit(Op::Payload, &[parent]),
+            Step::Element(position) => builder.emit(Op::Element(position), &[parent]),
+            Step::Member(key) => builder.emit(Op::Find, &[parent, key]),
+        }
+    }
+
+    fn text(&self, path: Path) -> String {
+        let Some((parent, step)) = self.last_step(path) else { return "input".to_owned() };
+        let parent = self.text(parent);
+        match step {
+            Step::Payload => format!("payload({parent})"),
+            Step::Element(position) => format!("{parent}[{position}]"),
+            Step::Member(key) => format!("{parent}[{key}]"),
+        }
+    }
+
+    fn last_step(&self, path: Path) -> Option<(Path, Step)> {
+        Some(self.steps[path.0.checked_sub(1)?])
     }
 }
 
@@ -182,21 +130,21 @@ struct Row {
     is_doomed: bool,
 }
 
-struct Grower<'a, 'c> {
-    checks: &'c [Vec<Check<'a>>],
+struct Grower<'c, G> {
+    checks: &'c [Vec<Check<G>>],
     shares_answers: bool,
     /// How many more nodes may be started.
     budget: usize,
-    nodes: Vec<Node<'a>>,
+    nodes: Vec<Node<G>>,
     grown: HashMap<Vec<Row>, usize>,
 }
 
-impl<'a, 'c> Grower<'a, 'c> {
+impl<'c, G: Copy> Grower<'c, G> {
     fn grow(
-        checks: &'c [Vec<Check<'a>>],
+        checks: &'c [Vec<Check<G>>],
         shares_answers: bool,
         budget: usize,
-    ) -> Option<Vec<Node<'a>>> {
+    ) -> Option<Vec<Node<G>>> {
         let rows = checks.iter().enumerate().map(|(clause, checks)| Row {
             clause,
             pending: (0..checks.len() as u32).collect(),
@@ -232,7 +180,7 @@ impl<'a, 'c> Grower<'a, 'c> {
     }
 
     /// The rows once `check`, the first row's first, has had `outcome`.
-    fn answered(&self, rows: &[Row], check: Check, outcome: bool) -> Vec<Row> {
+    fn answered(&self, rows: &[Row], check: Check<G>, outcome: bool) -> Vec<Row> {
         let mut rows = rows[usize::from(!outcome)..].to_vec();
         if outcome {
             rows[0].pending.remove(0);
@@ -260,7 +208,7 @@ impl<'a, 'c> Grower<'a, 'c> {
     }
 }
 
-impl fmt::Display for Tree<'_> {
+impl<G: Copy> fmt::Display for Tree<G> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let questions: Vec<_> = (0..self.nodes.len())
             .rev()
@@ -274,26 +222,11 @@ impl fmt::Display for Tree<'_> {
         for &node in &questions {
             let Node::Ask { check, yes, no } = self.nodes[node] else { continue };
             let question = match check {
-                Check::Test(path, test) => format!("{} {test}", self.path_text(path)),
-                Check::Guard(path, _) => format!("{} passes its guard", self.path_text(path)),
+                Check::Test(path, test) => format!("{} {test}", self.paths.text(path)),
+                Check::Guard(path, _) => format!("{} passes its guard", self.paths.text(path)),
             };
             writeln!(f, "{:>3}: if {question} then {} else {}", name(node), name(yes), name(no))?;
         }
         Ok(())
-    }
-}
-
-impl Tree<'_> {
-    fn path_text(&self, path: Path) -> String {
-        if path == Path::ROOT {
-            return "input".to_owned();
-        }
-        let (parent, step) = self.paths[path.0];
-        let parent = self.path_text(parent);
-        match step {
-            Step::Payload => format!("payload({parent})"),
-            Step::Element(position) => format!("{parent}[{position}]"),
-            Step::Member(key) => format!("{parent}[{key}]"),
-        }
     }
 }

@@ -9,7 +9,11 @@
 //!   learnt holds in the blocks that its successor dominates.
 //! - **Operations do not throw.** One that fails gives an error value, and an explicit branch
 //!   decides where that goes.
+//!
+//! It is no language's syntax. A [`FrontEnd`] makes functions with the [`Builder`], and hands them
+//! to the [`Module`].
 
+mod builder;
 mod constants;
 pub mod decision;
 pub mod demand;
@@ -17,7 +21,6 @@ mod dominators;
 pub mod eval;
 mod facts;
 mod liveness;
-mod lower;
 mod module;
 mod op;
 mod passes;
@@ -30,10 +33,12 @@ use std::ops::{Index, IndexMut};
 use fusion_runtime::{TagSet, Value};
 use smallvec::SmallVec;
 
+pub use builder::{Builder, Exits, Then};
+pub use constants::Constants;
 pub use dominators::{Dominators, Scoped};
 pub use liveness::Liveness;
-pub use module::{Definition, Module, Origin, Settings};
-pub use op::{Callee, Division, Effect, Op, Prim};
+pub use module::{Assembly, Definition, FrontEnd, Module, Origin, Role, Root, Settings};
+pub use op::{BuiltinRef, Callee, Division, Effect, Op, Prim};
 pub use test::Test;
 
 macro_rules! index_types {

@@ -1,5 +1,7 @@
 //! The bytes of a source file to text.
 
+use super::line_end;
+
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. An error names the cause.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
     match bytes {
@@ -19,7 +21,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, String> {
 fn utf8(bytes: &[u8]) -> Result<String, String> {
     simdutf8::compat::from_utf8(bytes).map(str::to_owned).map_err(|error| {
         let (valid, rest) = bytes.split_at(error.valid_up_to());
-        let line = memchr::memchr_iter(b'\n', valid).count() + 1;
+        let line = memchr::memchr_iter(line_end(bytes) as u8, valid).count() + 1;
         format!(
             "byte 0x{:02X} on line {line} is not valid UTF-8; \
              if the file is in a legacy encoding such as Windows-1252, save it as UTF-8",
@@ -57,7 +59,8 @@ mod tests {
 
     #[test]
     fn other_bytes_are_refused_with_the_cause() {
-        let causes: [(&[u8], &str); 4] = [
+        let causes: [(&[u8], &str); 5] = [
+            (b"1\r\r\"\xe9\"\r", "0xE9 on line 3"),
             (b"1\n\"\xe9\"", "0xE9 on line 2"),
             (b"\xff\xfe1\x002", "middle of a character"),
             (b"\xff\xfe\x3d\xd81\0", "surrogate"),

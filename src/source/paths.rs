@@ -22,7 +22,7 @@ pub fn shown(path: &Path) -> String {
 }
 
 /// `path` without `.` and `..`.
-pub fn normalised(path: &Path) -> PathBuf {
+pub(super) fn normalised(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();
     for component in path.components() {
         match component {
@@ -36,7 +36,7 @@ pub fn normalised(path: &Path) -> PathBuf {
 
 /// Whether the normalised `path` leads into `jail`. A file that does not exist is judged by its
 /// nearest ancestor that does, so the answer tells nothing about what exists outside.
-pub fn is_inside(path: &Path, jail: &Path) -> bool {
+pub(super) fn is_inside(path: &Path, jail: &Path) -> bool {
     let existing = path.ancestors().find(|ancestor| ancestor.symlink_metadata().is_ok());
     existing.and_then(|path| path.canonicalize().ok()).is_some_and(|real| real.starts_with(jail))
 }

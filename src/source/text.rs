@@ -1,8 +1,11 @@
 //! A named source text, and places in it as people read them.
 
+use std::fmt::{self, Display};
+use std::sync::Arc;
+
 use unicode_width::UnicodeWidthStr;
 
-use super::Span;
+use super::{Span, line_end};
 
 /// How many characters of a long line an excerpt shows on each side of the span's start.
 const CONTEXT: usize = 80;
@@ -14,18 +17,26 @@ pub struct Source {
     pub text: String,
 }
 
+/// A place in a source. It displays as `name:line:column`.
+#[derive(Clone, Debug)]
+pub struct Location {
+    pub source: Arc<Source>,
+    pub span: Span,
+}
+
 impl Source {
     /// The line and the column of a byte offset, both from 1. Columns count characters.
     pub fn position(&self, offset: u32) -> (usize, usize) {
         let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
-        let line = before.matches('\n').count() + 1;
-        (line, last_line(before).chars().count() + 1)
+        let line_end = line_end(&self.text);
+        (before.matches(line_end).count() + 1, last_line(before, line_end).chars().count() + 1)
     }
 
     /// The line on which `span` starts, and below it carets, without a final line feed.
     pub fn excerpt(&self, span: Span) -> String {
         let (before, from) = self.text.split_at(self.text.floor_char_boundary(span.start as usize));
-        let (before, from) = (last_line(before), from.lines().next().unwrap_or_default());
+        let line_end = line_end(&self.text);
+        let (before, from) = (last_line(before, line_end), first_line(from, line_end));
         let start = before.char_indices().rev().take(CONTEXT).last().map_or(0, |(index, _)| index);
         let end = from.char_indices().nth(CONTEXT).map_or(from.len(), |(index, _)| index);
         let ellipsis = |cut: bool| if cut { "…" } else { "" };
@@ -47,8 +58,19 @@ impl Source {
     }
 }
 
-fn last_line(text: &str) -> &str {
-    text.rsplit('\n').next().unwrap_or_default()
+impl Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (line, column) = self.source.position(self.span.start);
+        write!(f, "{}:{line}:{column}", self.source.name)
+    }
+}
+
+fn first_line(text: &str, line_end: char) -> &str {
+    text.lines().flat_map(|line| line.split(line_end)).next().unwrap_or_default()
+}
+
+fn last_line(text: &str, line_end: char) -> &str {
+    text.rsplit(line_end).next().unwrap_or_default()
 }
 
 /// Control characters would move the cursor away from the carets, or command the terminal.

@@ -13,6 +13,7 @@ mod generated;
 mod generator;
 mod inputs;
 mod language;
+mod layering;
 mod library;
 mod memory;
 #[cfg(target_os = "linux")]

@@ -12,9 +12,9 @@ use fusion_runtime::json::{self, Demand};
 use crate::cli::ending::{self, FAILED, TROUBLE, status_after};
 use crate::cli::flags::RunFlags;
 use crate::cli::sources::cannot;
-use crate::engine::{FunctionActivity, Location};
+use crate::engine::FunctionActivity;
 use crate::ir::{FunctionId, GlobalId, Module, Origin};
-use crate::source::Span;
+use crate::source::{Location, Span};
 use crate::{Engine, ErrorKind, Program};
 
 /// The records are applied over and over, until one of these is reached.
@@ -173,7 +173,7 @@ fn tier(function: &FunctionActivity) -> String {
 
 fn name(module: &Module, function: FunctionId) -> String {
     let origin = match *module.origin(module.original(function)) {
-        Origin::Literal { file, span, .. } => place(module, file, span),
+        Origin::Literal { file, span } => place(module, file, span),
         Origin::File(file) => format!("the value of {}", module.name(file)),
         Origin::Native(name) => format!("@{name}"),
         Origin::Worker(..) => unreachable!("a worker's original is not a worker"),

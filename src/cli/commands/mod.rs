@@ -7,7 +7,7 @@ mod check;
 mod completions;
 mod doc;
 mod explain;
-pub(crate) mod fmt;
+mod fmt;
 mod repl;
 pub(super) mod run;
 mod test;

@@ -1,38 +1,30 @@
-//! All the code and constants of one program. It grows as the program runs: a file is read when
-//! code that refers to it is first optimised, and a function is optimised when it is first called.
+//! All the code and constants of one program. It grows as the program runs: the front end is asked
+//! for a file when code that refers to it is first optimised, and a function is optimised when it
+//! is first called.
 
+mod assembly;
+mod front_end;
 mod globals;
-mod references;
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use fusion_runtime::Value;
 
-pub use globals::Definition;
-pub(super) use references::Reference;
+pub use assembly::Assembly;
+pub use front_end::{FrontEnd, Root};
+pub use globals::{Definition, Role};
 
-use super::constants::Constants;
-use super::decision::Tree;
 use super::passes::{self, Pattern};
-use super::{Function, FunctionId, GlobalId, Site};
-use crate::lang::fusion::loader::Resolver;
-use crate::lang::fusion::syntax::ast::Clause;
-use crate::source::{Source, Span};
-use globals::Globals;
+use super::{Constants, Function, FunctionId, GlobalId, Site};
+use crate::source::{Location, Span};
+use assembly::{Counter, Places};
+use globals::Global;
 
 /// How many workers may be made for each function of the source.
 const WORKERS_PER_FUNCTION: usize = 16;
 
 pub struct Settings {
-    pub resolver: Resolver,
-    /// The members of `@ARGS`, as valid JSON text.
-    pub arguments: Vec<(String, String)>,
-    pub sees_environment: bool,
-    pub start_time: i64,
-    /// The most memory that the JSON files read by `@load` may take together.
-    pub max_data_memory: usize,
     pub counts_clauses: bool,
     pub keeps_trees: bool,
     pub optimises: bool,
@@ -40,16 +32,12 @@ pub struct Settings {
 
 pub struct Module {
     pub constants: Constants,
+    front_end: Box<dyn FrontEnd>,
     settings: Settings,
-    globals: Globals,
+    globals: Vec<Global>,
     functions: Vec<Entry>,
     workers: HashMap<(FunctionId, Vec<Pattern>), FunctionId>,
-    /// The value of each built-in that has been used as one, and of `@load` in each directory.
-    natives: HashMap<(&'static str, PathBuf), Value>,
-    sites: Vec<(GlobalId, Span)>,
-    counters: Vec<Counter>,
-    /// The decision trees of users' function literals, as text.
-    trees: Vec<(GlobalId, Span, String)>,
+    places: Places,
 }
 
 /// Where a function comes from.
@@ -58,7 +46,6 @@ pub enum Origin {
     Literal {
         file: GlobalId,
         span: Span,
-        catches: bool,
     },
     /// The code that computes the value of a file.
     File(GlobalId),
@@ -70,32 +57,33 @@ pub enum Origin {
 
 struct Entry {
     origin: Origin,
+    is_strict: bool,
     /// The code as lowered, and later as simplified. A worker has none of its own.
     plain: Option<Arc<Function>>,
     is_simplified: bool,
     optimised: Option<Arc<Function>>,
 }
 
-/// A clause whose hits are counted.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Counter {
-    pub file: GlobalId,
-    pub function: Span,
-    pub clause: Span,
+impl Entry {
+    fn new(origin: Origin, code: Option<Function>, is_strict: bool) -> Self {
+        let plain = code.map(|mut code| {
+            passes::sort_blocks(&mut code);
+            Arc::new(code)
+        });
+        Self { origin, is_strict, plain, is_simplified: false, optimised: None }
+    }
 }
 
 impl Module {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(front_end: Box<dyn FrontEnd>, settings: Settings) -> Self {
         Self {
             constants: Constants::new(),
+            front_end,
             settings,
-            globals: Globals::default(),
+            globals: Vec::new(),
             functions: Vec::new(),
             workers: HashMap::default(),
-            natives: HashMap::default(),
-            sites: Vec::new(),
-            counters: Vec::new(),
-            trees: Vec::new(),
+            places: Places::default(),
         }
     }
 
@@ -118,7 +106,7 @@ impl Module {
             return Err(self.constants.error("apply_non_function", &got, Site::UNKNOWN));
         };
         let patterns = vec![Pattern::Function(main.into()), Pattern::ANY];
-        let entry = self.add(Origin::Worker(FunctionId(id), patterns), None);
+        let entry = self.add_worker(FunctionId(id), patterns);
         if !self.settings.optimises {
             self.functions[entry.index()].plain = Some(Arc::new(passes::wrapper(self, entry)));
         }
@@ -137,38 +125,34 @@ impl Module {
         }
     }
 
-    /// The source text and the place in it that `site` stands for.
-    pub fn place(&self, site: Site) -> Option<(Arc<Source>, Span)> {
-        let &(file, span) = self.sites.get(site.index().checked_sub(1)?)?;
-        Some((self.source(file)?, span))
+    /// The place that `site` stands for.
+    pub fn place(&self, site: Site) -> Option<Location> {
+        let &(file, span) = self.places.sites.get(site.index().checked_sub(1)?)?;
+        Some(Location { source: self.source(file)?, span })
     }
 
     pub fn counters(&self) -> &[Counter] {
-        &self.counters
+        &self.places.counters
     }
 
     pub fn trees(&self) -> &[(GlobalId, Span, String)] {
-        &self.trees
+        &self.places.trees
     }
 
     /// `entry`, and every function that it can reach through calls by name.
     pub fn reachable(&mut self, entry: FunctionId) -> Vec<FunctionId> {
         let (mut reached, mut done) = (vec![entry], 0);
+        let mut seen = HashSet::from_iter([entry]);
         while let Some(&caller) = reached.get(done) {
-            for callee in self.optimised(caller).callees() {
-                if !reached.contains(&callee) {
-                    reached.push(callee);
-                }
-            }
+            reached.extend(self.optimised(caller).callees().filter(|&callee| seen.insert(callee)));
             done += 1;
         }
         reached
     }
 
-    pub(super) fn note_tree(&mut self, file: GlobalId, function: Span, tree: &Tree) {
-        if self.settings.keeps_trees && self.directory(file).is_some() {
-            self.trees.push((file, function, tree.to_string()));
-        }
+    /// Whether `function` does nothing with an error as its last argument but return it.
+    pub(super) fn is_strict(&self, function: FunctionId) -> bool {
+        self.functions[function.index()].is_strict
     }
 
     /// The code of a function that is not a worker, simplified but with nothing inlined.
@@ -201,52 +185,13 @@ impl Module {
         {
             return None;
         }
-        let worker = self.add(Origin::Worker(function, key.1.clone()), None);
+        let worker = self.add_worker(function, key.1.clone());
         self.workers.insert(key, worker);
         Some(worker)
     }
 
-    pub(super) fn add_literal(
-        &mut self,
-        code: Function,
-        clauses: &[Clause],
-        file: GlobalId,
-        span: Span,
-    ) -> FunctionId {
-        let catches = clauses.iter().any(|clause| clause.catches);
-        self.add(Origin::Literal { file, span, catches }, Some(code))
-    }
-
-    /// A new site, unless `file` belongs to the library.
-    pub(super) fn site(&mut self, file: GlobalId, span: Span) -> Site {
-        if self.directory(file).is_none() {
-            return Site::UNKNOWN;
-        }
-        self.sites.push((file, span));
-        Site::new(self.sites.len())
-    }
-
-    /// The counter for a clause, if it is a user's and clauses are being counted.
-    pub(super) fn counter(
-        &mut self,
-        file: GlobalId,
-        function: Span,
-        clause: Span,
-    ) -> Option<usize> {
-        self.directory(file).filter(|_| self.settings.counts_clauses)?;
-        let counter = Counter { file, function, clause };
-        Some(self.counters.iter().position(|known| *known == counter).unwrap_or_else(|| {
-            self.counters.push(counter);
-            self.counters.len() - 1
-        }))
-    }
-
-    fn add(&mut self, origin: Origin, code: Option<Function>) -> FunctionId {
-        let plain = code.map(|mut code| {
-            passes::sort_blocks(&mut code);
-            Arc::new(code)
-        });
-        self.functions.push(Entry { origin, plain, is_simplified: false, optimised: None });
+    fn add_worker(&mut self, original: FunctionId, patterns: Vec<Pattern>) -> FunctionId {
+        self.functions.push(Entry::new(Origin::Worker(original, patterns), None, false));
         FunctionId::new(self.functions.len() - 1)
     }
 }

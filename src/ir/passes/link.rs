@@ -5,7 +5,7 @@ use fusion_runtime::TagSet;
 use smallvec::smallvec;
 
 use super::sweep::{Point, Rewrite, Rules};
-use crate::ir::{Callee, Effect, Exit, Inst, Op, Operand, Origin};
+use crate::ir::{Callee, Effect, Exit, Inst, Op, Operand};
 
 pub const RULES: Rules = Rules { inst, exit };
 
@@ -42,7 +42,6 @@ fn named(point: &Point, callee: Callee, args: &[Operand]) -> Option<Callee> {
 
 /// The argument, if it is an error that the callee can only hand back.
 fn uncaught_error(point: &Point, callee: Callee, args: &[Operand]) -> Option<Operand> {
-    let origin = point.module.origin(callee.direct()?);
-    let is_strict = matches!(origin, Origin::Literal { catches: false, .. } | Origin::Native(_));
+    let is_strict = point.module.is_strict(callee.direct()?);
     args.last().copied().filter(|&argument| is_strict && point.is(argument, TagSet::ERROR))
 }

@@ -1,26 +1,16 @@
 //! Snapshots of what each pass does, with the program and the code before it.
 
-use std::path::PathBuf;
-
 use fusion_runtime::json::Demand;
 
 use super::*;
-use crate::ir::{Settings, demand};
-use crate::lang::fusion::loader::{Files, Resolver};
+use crate::ir::{Root, Settings, demand};
+use crate::lang::{self, Surroundings};
 
 /// A module, and the function that `source` is.
 fn load(source: &str) -> (Module, FunctionId) {
-    let mut module = Module::new(Settings {
-        resolver: Resolver::new(Files::Closed),
-        arguments: Vec::new(),
-        sees_environment: false,
-        start_time: 0,
-        max_data_memory: 0,
-        counts_clauses: false,
-        keeps_trees: true,
-        optimises: true,
-    });
-    let main = module.add_main("test".to_owned(), PathBuf::from("/test.fsn"), source.as_bytes());
+    let settings = Settings { counts_clauses: false, keeps_trees: true, optimises: true };
+    let mut module = Module::new((lang::DEFAULT.front_end)(Surroundings::default()), settings);
+    let main = module.add_root(Root::Inline { name: "test", text: source, names: &[] });
     let (function, _) = module.constant(main).unwrap().as_function().unwrap();
     (module, FunctionId(function))
 }

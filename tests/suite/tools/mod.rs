@@ -5,6 +5,7 @@ mod check;
 mod doc;
 mod explain;
 mod fmt;
+mod line_ends;
 mod profile;
 mod repl;
 mod test;

@@ -1,14 +1,11 @@
 //! `fusion doc`: the reference of the built-ins and the standard library.
 
-mod catalog;
-
 use std::fmt::Write;
 use std::process::ExitCode;
 
-use catalog::Entry;
-
 use crate::cli::ending::{self, FAILED};
-use crate::cli::spelling::nearest;
+use crate::lang::fusion::catalog::{self, Entry};
+use crate::source::spelling::nearest;
 
 /// The columns that a description is wrapped to.
 const WIDTH: usize = 96;

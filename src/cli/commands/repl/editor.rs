@@ -12,8 +12,8 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
-use super::entry::Entry;
-use crate::cli::spelling;
+use crate::lang::fusion::entry::Entry;
+use crate::lang::fusion::suggestions;
 
 const PROMPT: &str = "> ";
 const HISTORY_LENGTH: usize = 1000;
@@ -88,7 +88,7 @@ impl Assistant {
         let in_word = |c: char| c.is_alphanumeric() || c == '_';
         let path_start = before.trim_end_matches(|c| in_word(c) || c == '/' || c == '.').len();
         let (start, mut candidates) = if before[..path_start].ends_with('@') {
-            (path_start, spelling::references(Path::new("."), &before[path_start..]))
+            (path_start, suggestions::references(Path::new("."), &before[path_start..]))
         } else {
             (before.trim_end_matches(in_word).len(), self.names.clone())
         };

@@ -1,7 +1,6 @@
 //! `fusion repl`: evaluates expressions as they are typed.
 
 mod editor;
-mod entry;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -17,10 +16,10 @@ use crate::cli::ending::{self, FAILED};
 use crate::cli::flags::RunFlags;
 use crate::cli::show::{Style, show};
 use crate::engine::{Builder, Fault, Session};
+use crate::lang::fusion::entry::{Code, Entry};
 use crate::source::Source;
 use crate::stack::on_big_stack;
 use editor::Input;
-use entry::{Code, Entry};
 
 const HELP: &str = "\
 EXPRESSION         print its value; an unfinished one goes on in the next line

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use crate::Program;
-use crate::engine::{Activity, Location};
+use crate::engine::Activity;
 use crate::ir::Module;
+use crate::source::Location;
 
 /// So many characters of a clause are shown.
 const SHOWN_CHARACTERS: usize = 48;

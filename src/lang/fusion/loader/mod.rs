@@ -1,149 +1,203 @@
-//! Finding what a reference names: a file, a built-in or a part of the standard library.
+//! Fusion's front end: the files of one program, each a global of its module.
 
-pub(crate) mod stdlib;
+mod reading;
+mod references;
 
+use std::cell::OnceCell;
+use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use fusion_runtime::builtins::{self, Builtin};
-use fusion_runtime::{Error, Heap};
+use foldhash::{HashMap, HashSet};
+use fusion_runtime::{Heap, Value};
+use sha2::{Digest, Sha256};
 
-use crate::source::paths::{self, shown};
+pub use references::Reference;
 
-/// The files that a program may reach through references and `@load`.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Files {
-    /// None.
-    #[default]
-    Closed,
-    /// Those inside this directory, once links are resolved.
-    Within(PathBuf),
-    /// All that the process can read.
-    Anywhere,
+use super::resolver::Resolver;
+use super::stdlib;
+use crate::ir::{Assembly, Definition, FrontEnd, GlobalId, Role, Root};
+use crate::lang::Surroundings;
+#[cfg(feature = "cli")]
+use crate::source::Finding;
+use crate::source::{Missing, Source, paths};
+
+pub struct Loader {
+    resolver: Resolver,
+    /// The members of `@ARGS`, as valid JSON text.
+    arguments: Vec<(String, String)>,
+    sees_environment: bool,
+    start_time: i64,
+    /// One for each global.
+    files: Vec<File>,
+    by_address: HashMap<Address, GlobalId>,
+    /// The value of each built-in that has been used as one, and of `@load` in each directory.
+    natives: HashMap<(&'static str, PathBuf), Value>,
+    /// Holds the values of JSON files.
+    data: Option<Heap>,
+    max_data_memory: usize,
 }
 
-/// What a reference or a loaded name stands for.
-#[derive(Clone)]
-pub enum Target {
-    /// An absolute path.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Address {
     File(PathBuf),
-    /// The host function at this position.
-    Host(usize),
-    Special(Special),
-    Builtin(&'static Builtin),
-    Stdlib(String),
+    Library(String),
     Missing(Missing),
 }
 
-/// The built-ins that depend on the run or on the file that names them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Special {
-    Environment,
-    Arguments,
-    Load,
-    StartTime,
+struct File {
+    address: Address,
+    /// Nothing until the file has been read.
+    source: Option<Arc<Source>>,
+    digest: OnceCell<[u8; 32]>,
+    references: HashMap<String, Reference>,
+    /// The users' files among its references, in the order in which lowering met them.
+    dependencies: Vec<GlobalId>,
 }
 
-impl Special {
-    pub const NAMED: [(&str, Special); 4] = [
-        ("ENV", Special::Environment),
-        ("ARGS", Special::Arguments),
-        ("load", Special::Load),
-        ("time/start", Special::StartTime),
-    ];
+impl FrontEnd for Loader {
+    fn add_root(&mut self, module: &mut Assembly, root: Root) -> GlobalId {
+        let (name, path, bytes, names) = match root {
+            Root::File(path) => return self.global(module, Address::File(paths::address_of(path))),
+            Root::Main { path, bytes } => (path.display().to_string(), path.into(), bytes, &[][..]),
+            Root::Inline { name, text, names } => {
+                // No file can have this name, so nothing else refers to it.
+                let path = PathBuf::from(format!("\0{}.fsn", self.files.len()));
+                (name.to_owned(), path, text.as_bytes(), names)
+            }
+        };
+        let global = self.declare(module, Address::File(paths::address_of(&path)), name);
+        module.definition(global, |module| self.read(module, global, bytes, names));
+        global
+    }
+
+    fn define(&mut self, module: &mut Assembly, global: GlobalId) -> Definition {
+        match &self.files[global.index()].address {
+            Address::Missing(missing) => {
+                reading::broken(module, missing.subject().len(), |heap| missing.error(heap))
+            }
+            Address::Library(name) => {
+                let text = stdlib::source(name).unwrap_or_default();
+                self.read(module, global, text.as_bytes(), &[])
+            }
+            Address::File(path) => match fs::read(path) {
+                Ok(bytes) => self.read(module, global, &bytes, &[]),
+                Err(cause) => {
+                    self.unparsable(module, global, &format!("cannot read the file: {cause}"))
+                }
+            },
+        }
+    }
+
+    fn load(
+        &mut self,
+        module: &mut Assembly,
+        file: GlobalId,
+        name: &str,
+    ) -> Result<GlobalId, Missing> {
+        let path =
+            self.resolver.resolve_file(self.directory(file).unwrap_or(Path::new("")), name)?;
+        Ok(self.global(module, Address::File(path)))
+    }
+
+    /// Covers the arguments, and every user's source that `main` can reach by references.
+    fn fingerprint(&mut self, module: &mut Assembly, main: GlobalId) -> [u8; 32] {
+        let mut hasher = Sha256::new();
+        for (name, json) in &self.arguments {
+            hasher.update(format!("{name:?}={json:?}"));
+        }
+        let (mut reached, mut done) = (vec![main], 0);
+        let mut seen = HashSet::from_iter([main]);
+        while let Some(&global) = reached.get(done) {
+            module.definition(global, |module| self.define(module, global));
+            let file = &self.files[global.index()];
+            hasher.update(file.digest().unwrap_or_default());
+            reached.extend(file.dependencies.iter().filter(|&&next| seen.insert(next)));
+            done += 1;
+        }
+        hasher.finalize().into()
+    }
+
+    fn loaded_files(&self, main: GlobalId) -> Vec<(PathBuf, [u8; 32])> {
+        let others = self.files.iter().enumerate().filter(|&(at, _)| at != main.index());
+        others.filter_map(|(_, file)| Some((file.address.path()?.into(), file.digest()?))).collect()
+    }
+
+    #[cfg(feature = "cli")]
+    fn errors(&self, main: GlobalId) -> Vec<(Source, Vec<Finding>)> {
+        let File { address, source, .. } = &self.files[main.index()];
+        let (Some(path), Some(source)) = (address.path(), source) else { return Vec::new() };
+        super::check::errors(Source::clone(source), path, &self.resolver)
+    }
 }
 
-/// Why there is no target.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Missing {
-    Unresolved(String),
-    NotFound(PathBuf),
-    OutsideJail(PathBuf),
+impl Loader {
+    pub fn new(surroundings: Surroundings) -> Self {
+        Self {
+            resolver: Resolver::new(surroundings.files, surroundings.host_functions),
+            arguments: surroundings.arguments,
+            sees_environment: surroundings.sees_environment,
+            start_time: surroundings.start_time,
+            files: Vec::new(),
+            by_address: HashMap::default(),
+            natives: HashMap::default(),
+            data: None,
+            max_data_memory: surroundings.max_data_memory,
+        }
+    }
+
+    /// The one global for `address`.
+    fn global(&mut self, module: &mut Assembly, address: Address) -> GlobalId {
+        if let Some(&known) = self.by_address.get(&address) {
+            return known;
+        }
+        let name = match &address {
+            Address::File(path) => paths::shown(path),
+            Address::Library(name) => format!("@{name}"),
+            Address::Missing(_) => String::new(),
+        };
+        self.declare(module, address, name)
+    }
+
+    fn declare(&mut self, module: &mut Assembly, address: Address, name: String) -> GlobalId {
+        let global = module.declare(name, address.role());
+        self.by_address.insert(address.clone(), global);
+        self.files.push(File {
+            address,
+            source: None,
+            digest: OnceCell::new(),
+            references: HashMap::default(),
+            dependencies: Vec::new(),
+        });
+        global
+    }
+
+    /// Where the references of `file` are resolved. Library files have no such place.
+    fn directory(&self, file: GlobalId) -> Option<&Path> {
+        self.files[file.index()].address.path()?.parent()
+    }
 }
 
-impl Missing {
-    /// The name or path that was looked for.
-    pub fn subject(&self) -> String {
+impl Address {
+    fn path(&self) -> Option<&Path> {
         match self {
-            Missing::Unresolved(name) => name.clone(),
-            Missing::NotFound(path) | Missing::OutsideJail(path) => shown(path),
+            Address::File(path) => Some(path),
+            Address::Library(_) | Address::Missing(_) => None,
         }
     }
 
-    pub fn error(&self, heap: &mut Heap) -> Error {
-        let (kind, member) = match self {
-            Missing::Unresolved(_) => ("unresolved_ref", "name"),
-            Missing::NotFound(_) => ("file_not_found", "path"),
-            Missing::OutsideJail(_) => ("outside_jail", "path"),
-        };
-        let subject = heap.string(&self.subject());
-        Error::structured(heap, kind, &[(member, subject)])
-    }
-}
-
-pub struct Resolver {
-    /// With the links in a jail's path resolved.
-    files: Files,
-    host_functions: Vec<String>,
-}
-
-impl Resolver {
-    pub fn new(files: Files) -> Self {
-        let files = match files {
-            Files::Within(jail) => jail.canonicalize().map_or(Files::Closed, Files::Within),
-            other => other,
-        };
-        Self { files, host_functions: Vec::new() }
-    }
-
-    pub fn with_host_functions(self, host_functions: Vec<String>) -> Self {
-        Self { host_functions, ..self }
-    }
-
-    /// Resolves `@reference` in a user's file in `directory`, which is absolute.
-    ///
-    /// Host functions come before built-ins, so that a new built-in cannot displace one.
-    pub fn resolve(&self, directory: &Path, reference: &str) -> Target {
-        let file_name = format!("{reference}.fsn");
-        let has_sibling = || self.files != Files::Closed && directory.join(&file_name).is_file();
-        if reference.starts_with("../") || has_sibling() {
-            self.resolve_file(directory, &file_name)
-        } else if let Some(host) = self.host_functions.iter().rposition(|name| name == reference) {
-            Target::Host(host)
-        } else if reference.starts_with("internal/") {
-            Target::Missing(Missing::Unresolved(reference.to_owned()))
-        } else {
-            resolve_in_library(reference)
-        }
-    }
-
-    /// Resolves a file name as it stands, which is what `@load` does.
-    pub fn resolve_file(&self, directory: &Path, name: &str) -> Target {
-        let path = paths::normalised(&directory.join(name));
-        let is_allowed = match &self.files {
-            Files::Closed => false,
-            Files::Within(jail) => paths::is_inside(&path, jail),
-            Files::Anywhere => true,
-        };
-        if !is_allowed {
-            Target::Missing(Missing::OutsideJail(path))
-        } else if path.metadata().is_ok_and(|metadata| !metadata.is_dir()) {
-            Target::File(path)
-        } else {
-            Target::Missing(Missing::NotFound(path))
+    fn role(&self) -> Role {
+        match self {
+            Address::File(path) if path.extension() != Some("fsn".as_ref()) => Role::Data,
+            Address::File(_) | Address::Missing(_) => Role::Code,
+            Address::Library(_) => Role::Library,
         }
     }
 }
 
-/// Resolves `@reference` in a file of the standard library, which sees no user files.
-pub fn resolve_in_library(reference: &str) -> Target {
-    if let Some((_, special)) = Special::NAMED.iter().find(|(name, _)| *name == reference) {
-        Target::Special(*special)
-    } else if let Some(builtin) = builtins::find(reference) {
-        Target::Builtin(builtin)
-    } else if stdlib::source(reference).is_some() {
-        Target::Stdlib(reference.to_owned())
-    } else {
-        Target::Missing(Missing::Unresolved(reference.to_owned()))
+impl File {
+    fn digest(&self) -> Option<[u8; 32]> {
+        let source = self.source.as_ref()?;
+        Some(*self.digest.get_or_init(|| Sha256::digest(&source.text).into()))
     }
 }

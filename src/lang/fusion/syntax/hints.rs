@@ -3,7 +3,7 @@
 use super::SyntaxError;
 use super::ast::BinaryOperator;
 use super::token::{Token, TokenKind};
-use crate::source::Span;
+use crate::source::{Span, line_end};
 
 /// What the parser would have accepted.
 #[derive(Clone, Copy)]
@@ -111,7 +111,7 @@ impl Scene<'_> {
 
     fn found_starts_line(&self) -> bool {
         let gap_start = self.before.last().map_or(0, |token| token.span.end);
-        self.text[gap_start as usize..self.found.span.start as usize].contains('\n')
+        self.text[gap_start as usize..self.found.span.start as usize].contains(line_end(self.text))
     }
 
     fn hint(&self, expected: Expected) -> Option<String> {
@@ -204,7 +204,7 @@ impl Scene<'_> {
         if self.found.kind != TokenKind::End && !self.found.kind.closes() {
             return None;
         }
-        let line = self.text[..open.span.start as usize].matches('\n').count() + 1;
+        let line = self.text[..open.span.start as usize].matches(line_end(self.text)).count() + 1;
         let bracket = self.spelling(open).chars().next_back()?;
         Some(format!("the `{bracket}` on line {line} is still open"))
     }

@@ -6,7 +6,7 @@
 
 use super::token::{Token, TokenKind};
 use super::{MAX_NESTING, SyntaxError, hints};
-use crate::source::Span;
+use crate::source::{Span, line_end};
 
 /// The tokens of `text`, the last of which is [`TokenKind::End`]. Only white space and comment
 /// lines lie between them.
@@ -14,8 +14,14 @@ pub fn tokenize(text: &str) -> Result<Vec<Token>, SyntaxError> {
     if u32::try_from(text.len()).is_err() {
         return Err(SyntaxError::new("the source is larger than 4 GiB", Span::default()));
     }
-    let mut lexer =
-        Lexer { text, position: 0, tokens: Vec::new(), open: Vec::new(), open_strings: 0 };
+    let mut lexer = Lexer {
+        text,
+        line_end: line_end(text),
+        position: 0,
+        tokens: Vec::new(),
+        open: Vec::new(),
+        open_strings: 0,
+    };
     loop {
         lexer.skip_blanks()?;
         if lexer.rest().is_empty() {
@@ -29,6 +35,7 @@ pub fn tokenize(text: &str) -> Result<Vec<Token>, SyntaxError> {
 
 struct Lexer<'a> {
     text: &'a str,
+    line_end: char,
     position: usize,
     tokens: Vec<Token>,
     /// The index of each opening token that is not closed yet.
@@ -60,12 +67,14 @@ impl<'a> Lexer<'a> {
 
     fn skip_blanks(&mut self) -> Result<(), SyntaxError> {
         let mut first_on_line = self.tokens.is_empty();
+        // A string may hold a carriage return in any file, and so may the code that it embeds.
+        let line_end = if self.open_strings == 0 { self.line_end } else { '\n' };
         loop {
-            self.skip_while(is_blank);
+            self.skip_while(|c| is_blank(c) && c != line_end);
             if first_on_line && self.eat("#") {
-                self.skip_while(|c| c != '\n');
+                self.skip_while(|c| c != line_end);
             }
-            let line_ends = self.eat("\n");
+            let line_ends = self.eat("\n") || self.eat("\r");
             if line_ends || self.rest().is_empty() {
                 self.refuse_open_interpolation()?;
             }

@@ -4,20 +4,21 @@ use foldhash::HashMap;
 use fusion_runtime::Value;
 use fusion_runtime::object::MAX_SHAPE_KEYS;
 
+use super::Lowering;
 use super::apply::Applied;
-use super::{Exits, Lowering, Then};
-use crate::ir::decision::{Binding, Check, MAX_ROWS, Node, Path, Step, Tree};
-use crate::ir::{Effect, Op, Operand, Test};
+use crate::ir::decision::{Check, MAX_ROWS, Node, Path};
+use crate::ir::{Effect, Exits, Op, Operand, Test, Then};
+use crate::lang::fusion::patterns::{Binding, Matcher};
 use crate::lang::fusion::syntax::ast::{Clause, Expr, ExprKind};
 use crate::source::Span;
 
 /// A decision tree and the value that it is applied to.
 struct Matching<'a> {
-    tree: Tree<'a>,
+    matcher: Matcher<'a>,
     argument: Operand,
 }
 
-impl<'a> Lowering<'a> {
+impl<'a> Lowering<'a, '_> {
     /// Ends the current block by applying the function literal at `span` to `argument`, which may
     /// be an error.
     pub(super) fn clauses(
@@ -28,9 +29,9 @@ impl<'a> Lowering<'a> {
         exits: Exits,
     ) {
         for group in clauses.chunks(MAX_ROWS) {
-            let tree = Tree::new(group, &mut self.module.constants);
-            self.module.note_tree(self.file, span, &tree);
-            self.tree(&Matching { tree, argument }, group, span, exits);
+            let matcher = Matcher::new(group, self.module.constants);
+            self.module.note_tree(self.file, span, &matcher.tree);
+            self.tree(&Matching { matcher, argument }, group, span, exits);
         }
         self.builder.when(Test::IS_ERROR, argument, |builder| builder.send(argument, exits.error));
         self.builder.send(Value::NULL.into(), exits.value);
@@ -38,7 +39,7 @@ impl<'a> Lowering<'a> {
 
     /// Goes on where none of `clauses` has matched.
     fn tree(&mut self, matching: &Matching<'a>, clauses: &'a [Clause], span: Span, exits: Exits) {
-        let nodes = &matching.tree.nodes;
+        let nodes = &matching.matcher.tree.nodes;
         let blocks: Vec<_> = nodes.iter().map(|_| self.builder.block()).collect();
         let no_match = self.builder.block();
         let counters: Vec<_> = clauses
@@ -93,13 +94,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn body(&mut self, matching: &Matching<'a>, clause: usize, body: &'a Expr, exits: Exits) {
-        let bindings = matching.tree.bindings[clause].iter();
-        let bound: Vec<_> = bindings.map(|(name, to)| (*name, self.bound(matching, to))).collect();
-        let innermost = self.scopes.len() - 1;
-        let outer_bindings = self.scopes[innermost].bindings.len();
-        self.scopes[innermost].bindings.extend(bound);
+        let bindings = &matching.matcher.bindings[clause];
+        for (name, binding) in bindings {
+            let value = self.bound(matching, binding);
+            self.scopes.bind(name, value);
+        }
         self.lower(body, exits);
-        self.scopes[innermost].bindings.truncate(outer_bindings);
+        self.scopes.unbind(bindings.len());
     }
 
     fn bound(&mut self, matching: &Matching, binding: &Binding) -> Operand {
@@ -121,17 +122,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Reads a part afresh from the argument. A pass removes the reads that were made before.
     fn part(&mut self, matching: &Matching, path: Path) -> Operand {
-        if path == Path::ROOT {
-            return matching.argument;
-        }
-        let (parent, step) = matching.tree.paths[path.0];
-        let parent = self.part(matching, parent);
-        match step {
-            Step::Payload => self.builder.emit(Op::Payload, &[parent]),
-            Step::Element(position) => self.builder.emit(Op::Element(position), &[parent]),
-            Step::Member(key) => self.builder.emit(Op::Find, &[parent, key]),
-        }
+        matching.matcher.tree.paths.read(&mut self.builder, matching.argument, path)
     }
 }

@@ -1,33 +1,31 @@
 //! What `fusion check` reports, for people and for editors.
 
-use serde::Serialize;
 use serde_json::json;
 
-use crate::source::{Source, Span};
+use super::{Source, Span};
 
-pub(super) struct Finding {
-    pub(super) problem: Problem,
-    pub(super) span: Span,
-    message: String,
-    hint: Option<String>,
+pub struct Finding {
+    pub problem: Problem,
+    pub span: Span,
+    pub message: String,
+    pub hint: Option<String>,
 }
 
-/// The names are the `code`s of `--json`, on which editors rely.
-#[derive(Clone, Copy, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Problem {
-    Syntax,
-    Unbound,
-    Unresolved,
-    MissingFile,
-    Unreachable,
-    BoundTwice,
-    Shadowing,
+/// A kind of finding. It holds the `code` of `--json`, on which editors rely.
+#[derive(Clone, Copy)]
+pub enum Problem {
+    Error(&'static str),
+    Warning(&'static str),
 }
 
 impl Problem {
-    pub(super) fn is_error(self) -> bool {
-        matches!(self, Self::Syntax | Self::Unbound | Self::Unresolved)
+    pub fn is_error(self) -> bool {
+        matches!(self, Self::Error(_))
+    }
+
+    fn code(self) -> &'static str {
+        let (Self::Error(code) | Self::Warning(code)) = self;
+        code
     }
 
     fn severity(self) -> &'static str {
@@ -36,19 +34,19 @@ impl Problem {
 }
 
 impl Finding {
-    pub(super) fn new(problem: Problem, span: Span, message: impl Into<String>) -> Self {
+    pub fn new(problem: Problem, span: Span, message: impl Into<String>) -> Self {
         Self { problem, span, message: message.into(), hint: None }
     }
 
-    pub(super) fn hint(self, hint: Option<String>) -> Self {
+    pub fn hint(self, hint: Option<String>) -> Self {
         Self { hint, ..self }
     }
 
-    pub(super) fn text(&self, source: &Source) -> String {
+    pub fn text(&self, source: &Source) -> String {
         source.annotate(self.span, self.problem.severity(), &self.message, self.hint.as_deref())
     }
 
-    pub(super) fn json(&self, source: &Source) -> String {
+    pub fn json(&self, source: &Source) -> String {
         let (line, column) = source.position(self.span.start);
         let (end_line, end_column) = source.position(self.span.end);
         let report = json!({
@@ -58,7 +56,7 @@ impl Finding {
             "end_line": end_line,
             "end_column": end_column,
             "severity": self.problem.severity(),
-            "code": self.problem,
+            "code": self.problem.code(),
             "message": self.message,
             "hint": self.hint,
         });

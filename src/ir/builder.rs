@@ -3,7 +3,7 @@
 use fusion_runtime::{TagSet, Value};
 use smallvec::smallvec;
 
-use crate::ir::{Block, BlockId, Callee, Exit, Function, Op, Operand, Site, Test};
+use super::{Block, BlockId, Callee, Exit, Function, Op, Operand, Site, Test};
 
 /// Where a result or an error goes.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,54 +4,60 @@
 //! expression is told where its errors go, so what it yields is never one.
 
 mod apply;
-mod builder;
 mod clauses;
 mod literals;
 mod operators;
+mod scopes;
 
 use foldhash::HashMap;
 use fusion_runtime::{TagSet, Value};
 
 pub use apply::{builtin_function, effect_function};
-use builder::{Builder, Exits, Then};
+pub use literals::constant;
 
-use super::{Function, FunctionId, GlobalId, Module, Op, Operand, Prim, Site, Test};
-use crate::lang::fusion::syntax::ast::{BinaryOperator, Clause, Expr, ExprKind};
+use super::loader::Loader;
+use super::syntax::ast::{BinaryOperator, Clause, Expr, ExprKind};
+use crate::ir::{
+    Assembly, Builder, Exits, Function, FunctionId, GlobalId, Op, Operand, Origin, Prim, Site,
+    Test, Then,
+};
 use crate::source::Span;
+use scopes::{Found, Scopes};
 
 /// The function without parameters that computes the value of `file`, in which `names` are bound to
 /// constants.
-pub fn file(module: &mut Module, file: GlobalId, expr: &Expr, names: &[(&str, Value)]) -> Function {
-    let bindings = names.iter().map(|&(name, value)| (name, value.into())).collect();
+pub fn file(
+    loader: &mut Loader,
+    module: &mut Assembly,
+    file: GlobalId,
+    expr: &Expr,
+    names: &[(&str, Value)],
+) -> Function {
     let mut lowering = Lowering {
+        loader,
         module,
         file,
         builder: Builder::new(Vec::new()),
-        scopes: vec![Scope { bindings, captures: Vec::new() }],
+        scopes: Scopes::default(),
         literals: HashMap::default(),
     };
+    names.iter().for_each(|&(name, value)| lowering.scopes.bind(name, value.into()));
     lowering.lower(expr, Exits::RETURN);
     lowering.builder.function
 }
 
-struct Lowering<'a> {
-    module: &'a mut Module,
+struct Lowering<'a, 'm> {
+    loader: &'a mut Loader,
+    module: &'a mut Assembly<'m>,
     file: GlobalId,
     builder: Builder,
-    /// One for each function being lowered, the innermost last.
-    scopes: Vec<Scope<'a>>,
+    scopes: Scopes<'a>,
     /// The code and the captured names of each function literal. A guard can be lowered more than
     /// once, and the functions in it must stay equal to themselves.
     literals: HashMap<Span, (FunctionId, Vec<&'a str>)>,
 }
 
-#[derive(Default)]
-struct Scope<'a> {
-    bindings: Vec<(&'a str, Operand)>,
-    captures: Vec<&'a str>,
-}
-
-impl<'a> Lowering<'a> {
+impl<'a> Lowering<'a, '_> {
     /// Ends the current block by sending the outcome of `expr` to `exits`.
     fn lower(&mut self, expr: &'a Expr, exits: Exits) {
         match &expr.kind {
@@ -72,7 +78,7 @@ impl<'a> Lowering<'a> {
     /// Goes on where `expr` has given a value.
     fn value(&mut self, expr: &'a Expr, on_error: Then) -> Operand {
         match &expr.kind {
-            ExprKind::Literal(literal) => self.module.constants.literal(literal).into(),
+            ExprKind::Literal(literal) => constant(self.module.constants, literal).into(),
             ExprKind::Interpolation(parts) => self.interpolation(parts, on_error),
             ExprKind::Name(name) => {
                 self.name(name).unwrap_or_else(|| self.unbound(name, expr.span, on_error))
@@ -125,20 +131,10 @@ impl<'a> Lowering<'a> {
 
     /// The value bound to `name`, here or in an enclosing function.
     fn name(&mut self, name: &'a str) -> Option<Operand> {
-        let bound_in = |scope: &Scope| {
-            scope.bindings.iter().rev().find(|(bound, _)| *bound == name).map(|&(_, value)| value)
-        };
-        let (scope, enclosing) = self.scopes.split_last_mut()?;
-        if let Some(value) = bound_in(scope) {
-            return Some(value);
-        }
-        enclosing.iter().find_map(bound_in)?;
-        let known = scope.captures.iter().position(|&captured| captured == name);
-        let position = known.unwrap_or_else(|| {
-            scope.captures.push(name);
-            scope.captures.len() - 1
-        });
-        Some(self.builder.emit(Op::Capture(position as u32), &[self.builder.closure()]))
+        Some(match self.scopes.find(name)? {
+            Found::Local(value) => value,
+            Found::Captured(at) => self.builder.emit(Op::Capture(at), &[self.builder.closure()]),
+        })
     }
 
     fn unbound(&mut self, name: &str, span: Span, on_error: Then) -> Operand {
@@ -150,11 +146,15 @@ impl<'a> Lowering<'a> {
     fn closure(&mut self, clauses: &'a [Clause], span: Span) -> Operand {
         if !self.literals.contains_key(&span) {
             let enclosing = std::mem::replace(&mut self.builder, Builder::for_closure());
-            self.scopes.push(Scope::default());
+            self.scopes.enter_function();
             self.clauses(clauses, span, self.builder.argument(), Exits::RETURN);
-            let captures = self.scopes.pop().unwrap_or_default().captures;
+            let captures = self.scopes.leave_function();
             let code = std::mem::replace(&mut self.builder, enclosing).function;
-            let id = self.module.add_literal(code, clauses, self.file, span);
+            let origin = Origin::Literal { file: self.file, span };
+            let id = match clauses.iter().any(|clause| clause.catches) {
+                true => self.module.add_function(origin, code),
+                false => self.module.add_strict_function(origin, code),
+            };
             self.literals.insert(span, (id, captures));
         }
         let (id, names) = self.literals[&span].clone();

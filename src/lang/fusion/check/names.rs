@@ -1,28 +1,41 @@
 //! The walk over one file, which knows the names in scope.
 
-use super::finding::{Finding, Problem};
+use foldhash::{HashMap, HashSet};
+
 use super::references::References;
-use crate::cli::spelling::nearest;
-use crate::ir::decision::unreachable_clauses;
+use super::{BOUND_TWICE, UNBOUND, UNREACHABLE};
+use crate::ir::Constants;
+use crate::lang::fusion::patterns::unreachable_clauses;
 use crate::lang::fusion::syntax::ast::{
     BinaryOperator, Clause, Element, Expr, ExprKind, Literal, Member, Pattern, PatternKind, Rest,
 };
-use crate::source::Span;
+use crate::source::spelling::nearest;
+use crate::source::{Finding, Span};
 
-pub(super) fn check(program: &Expr, references: &mut References) -> Vec<Finding> {
-    let mut walk =
-        Walk { references, scope: Vec::new(), withheld: Vec::new(), findings: Vec::new() };
+pub(super) fn check(
+    program: &Expr,
+    references: &mut References,
+    constants: Option<Constants>,
+) -> Vec<Finding> {
+    let (scope, withheld) = Default::default();
+    let mut walk = Walk { references, constants, scope, withheld, findings: Vec::new() };
     walk.expression(program);
     walk.findings
 }
 
 struct Walk<'a, 'r> {
-    references: &'r mut References,
-    scope: Vec<&'a str>,
+    references: &'a mut References<'r>,
+    /// For decision trees, if unreachable clauses are looked for.
+    constants: Option<Constants>,
+    scope: Names<'a>,
     /// The names of the clauses whose predicates are being walked, which those cannot see.
-    withheld: Vec<&'a str>,
+    withheld: Names<'a>,
     findings: Vec<Finding>,
 }
+
+/// Names, each with the number of enclosing clauses that bind it.
+#[derive(Default)]
+struct Names<'a>(HashMap<&'a str, usize>);
 
 /// What a pattern holds besides its tests.
 #[derive(Default)]
@@ -74,27 +87,29 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn name(&mut self, name: &str, span: Span) {
-        if self.scope.contains(&name) {
+        if self.scope.contains(name) {
             return;
         }
-        let hint = if self.withheld.contains(&name) {
+        let hint = if self.withheld.contains(name) {
             Some(
                 "a predicate gets the matched value, and sees no name of its own clause".to_owned(),
             )
         } else if self.references.exists(name) {
             Some(format!("files and library functions take an `@`: `@{name}`"))
         } else {
-            nearest(name, self.scope.iter().copied()).map(|near| format!("did you mean `{near}`?"))
+            nearest(name, self.scope.0.keys().copied())
+                .map(|near| format!("did you mean `{near}`?"))
         };
         let message = format!("no pattern binds `{name}`");
-        self.findings.push(Finding::new(Problem::Unbound, span, message).hint(hint));
+        self.findings.push(Finding::new(UNBOUND, span, message).hint(hint));
     }
 
     fn function(&mut self, clauses: &'a [Clause]) {
-        for index in unreachable_clauses(clauses) {
+        let unreachable = self.constants.as_mut().map(|it| unreachable_clauses(clauses, it));
+        for index in unreachable.unwrap_or_default() {
             let message = "this clause is never taken, as earlier ones match all that it does";
             let span = clauses[index].pattern.span;
-            self.findings.push(Finding::new(Problem::Unreachable, span, message));
+            self.findings.push(Finding::new(UNREACHABLE, span, message));
         }
         clauses.iter().for_each(|clause| self.clause(clause));
     }
@@ -102,24 +117,40 @@ impl<'a> Walk<'a, '_> {
     fn clause(&mut self, clause: &'a Clause) {
         let mut contents = Contents::default();
         contents.collect(&clause.pattern);
-        let mut names = Vec::new();
+        let mut names = HashSet::default();
         for (name, span) in contents.bindings {
-            if names.contains(&name) {
+            if !names.insert(name) {
                 let message = format!("`{name}` is bound twice in this pattern");
                 let hint = "this does not test that the two are equal; a predicate can".to_owned();
-                self.findings
-                    .push(Finding::new(Problem::BoundTwice, span, message).hint(Some(hint)));
+                self.findings.push(Finding::new(BOUND_TWICE, span, message).hint(Some(hint)));
             }
-            names.push(name);
         }
 
-        self.withheld.extend(&names);
+        self.withheld.add(&names);
         contents.predicates.into_iter().for_each(|predicate| self.expression(predicate));
-        self.withheld.truncate(self.withheld.len() - names.len());
+        self.withheld.remove(&names);
 
-        self.scope.extend(&names);
+        self.scope.add(&names);
         self.expression(&clause.body);
-        self.scope.truncate(self.scope.len() - names.len());
+        self.scope.remove(&names);
+    }
+}
+
+impl<'a> Names<'a> {
+    fn contains(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    fn add(&mut self, names: &HashSet<&'a str>) {
+        names.iter().for_each(|name| *self.0.entry(name).or_default() += 1);
+    }
+
+    fn remove(&mut self, names: &HashSet<&'a str>) {
+        for &name in names {
+            if let Some(count @ 2..) = self.0.remove(name) {
+                self.0.insert(name, count - 1);
+            }
+        }
     }
 }
 

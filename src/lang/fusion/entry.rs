@@ -1,10 +1,10 @@
 //! What one entry of the REPL asks for.
 
-use crate::lang::fusion::syntax::ast::ExprKind;
-use crate::lang::fusion::syntax::token::{Token, TokenKind};
-use crate::lang::fusion::syntax::{self, tokenize};
+use super::syntax::ast::ExprKind;
+use super::syntax::token::{Token, TokenKind};
+use super::syntax::{self, tokenize};
 
-pub(super) enum Entry<'a> {
+pub enum Entry<'a> {
     /// Nothing but blanks and comments.
     Blank,
     /// The word after a leading `:`.
@@ -13,15 +13,15 @@ pub(super) enum Entry<'a> {
 }
 
 #[derive(Clone)]
-pub(super) struct Code {
+pub struct Code {
     /// The `name` of `name = expression`.
-    pub(super) name: Option<String>,
+    pub name: Option<String>,
     /// The expression, indented to where it was typed so that columns in messages are right.
-    pub(super) text: String,
+    pub text: String,
 }
 
 impl<'a> Entry<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
+    pub fn new(text: &'a str) -> Self {
         if let Some(command) = text.trim().strip_prefix(':') {
             return Self::Command(command);
         }
@@ -33,7 +33,7 @@ impl<'a> Entry<'a> {
 
     /// Whether the text stops short, as inside a bracket or after an operator. An empty line ends
     /// an entry in any case.
-    pub(super) fn is_unfinished(text: &str) -> bool {
+    pub fn is_unfinished(text: &str) -> bool {
         let Entry::Code(code) = Entry::new(text) else { return false };
         let stops_short =
             syntax::parse(&code.text).is_err_and(|error| error.span.range().is_empty());

@@ -1,22 +1,14 @@
 //! `fusion check`: finds mistakes in programs, and in all that they refer to, without running them.
 
-mod finding;
-mod names;
-mod references;
-
 use std::collections::{HashSet, VecDeque};
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use crate::cli::ending::{self, FAILED, counted};
 use crate::cli::sources;
-use crate::lang::fusion::syntax;
-use crate::source::Source;
-use crate::source::paths::directory_of;
+use crate::lang::fusion::check::{self, Report};
 use crate::stack::on_big_stack;
-use finding::{Finding, Problem};
-use references::References;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -54,7 +46,9 @@ fn check_all(args: &Args) -> io::Result<u8> {
                 continue;
             }
         };
-        for finding in check(&source, &path, &mut queue) {
+        let Report { findings, reached } = check::file(&source, &path);
+        queue.extend(reached);
+        for finding in findings {
             *(if finding.problem.is_error() { &mut errors } else { &mut warnings }) += 1;
             let text = if args.json { finding.json(&source) } else { finding.text(&source) + "\n" };
             writeln!(io::stdout(), "{text}")?;
@@ -64,19 +58,4 @@ fn check_all(args: &Args) -> io::Result<u8> {
         writeln!(io::stdout(), "{}, {}", counted(errors, "error"), counted(warnings, "warning"))?;
     }
     Ok(if errors > 0 { status.max(FAILED) } else { status })
-}
-
-/// The findings in one file, in source order. The files that it refers to join the `queue`.
-fn check(source: &Source, path: &Path, queue: &mut VecDeque<PathBuf>) -> Vec<Finding> {
-    let program = match syntax::parse(&source.text) {
-        Ok(program) => program,
-        Err(error) => {
-            return vec![Finding::new(Problem::Syntax, error.span, error.message).hint(error.hint)];
-        }
-    };
-    let mut references = References::new(directory_of(path));
-    let mut findings = names::check(&program, &mut references);
-    queue.extend(references.into_files());
-    findings.sort_by_key(|finding| finding.span.start);
-    findings
 }

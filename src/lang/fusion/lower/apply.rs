@@ -3,10 +3,11 @@
 use fusion_runtime::builtins::Builtin;
 use fusion_runtime::{TagSet, Value};
 
-use super::{Builder, Exits, Lowering, Then};
-use crate::ir::module::Reference;
-use crate::ir::op::BuiltinRef;
-use crate::ir::{Callee, Effect, Function, Op, Operand, Prim, Site, Test};
+use super::Lowering;
+use crate::ir::{
+    Builder, BuiltinRef, Callee, Effect, Exits, Function, Op, Operand, Prim, Site, Test, Then,
+};
+use crate::lang::fusion::loader::Reference;
 use crate::lang::fusion::syntax::ast::{Clause, Expr, ExprKind};
 use crate::source::Span;
 
@@ -59,16 +60,16 @@ fn strict_function(body: impl FnOnce(&mut Builder, Operand)) -> Function {
     builder.function
 }
 
-impl<'a> Lowering<'a> {
+impl<'a> Lowering<'a, '_> {
     pub(super) fn reference(&mut self, path: &str, span: Span, on_error: Then) -> Operand {
-        let reference = self.module.reference(self.file, path);
+        let reference = self.loader.reference(self.module, self.file, path);
         self.referenced(reference, span, on_error)
     }
 
     pub(super) fn referenced(&mut self, to: Reference, span: Span, on_error: Then) -> Operand {
         match to {
             Reference::Constant(value) => value.into(),
-            Reference::Builtin(builtin) => self.module.builtin_value(builtin).into(),
+            Reference::Builtin(builtin) => self.loader.builtin_value(self.module, builtin).into(),
             Reference::File(global) | Reference::Library(global) => {
                 let value = self.builder.emit(Op::Effect(Effect::Global(global)), &[]);
                 let site = self.site(span);
@@ -111,21 +112,23 @@ impl<'a> Lowering<'a> {
         let (span, site) = (function.span, self.site(function.span));
         match &function.kind {
             ExprKind::Function(clauses) => Applied::Clauses(clauses, span),
-            ExprKind::Reference(path) => match self.module.reference(self.file, path) {
-                Reference::Builtin(builtin) => Applied::Builtin(builtin, site),
-                to @ (Reference::Library(_) | Reference::Constant(_)) => {
-                    let function = self.referenced(to, span, on_error);
-                    self.builder.require(
-                        TagSet::FUNCTION,
-                        function,
-                        NOT_A_FUNCTION,
-                        site,
-                        on_error,
-                    );
-                    Applied::Library(function, site)
+            ExprKind::Reference(path) => {
+                match self.loader.reference(self.module, self.file, path) {
+                    Reference::Builtin(builtin) => Applied::Builtin(builtin, site),
+                    to @ (Reference::Library(_) | Reference::Constant(_)) => {
+                        let function = self.referenced(to, span, on_error);
+                        self.builder.require(
+                            TagSet::FUNCTION,
+                            function,
+                            NOT_A_FUNCTION,
+                            site,
+                            on_error,
+                        );
+                        Applied::Library(function, site)
+                    }
+                    to => Applied::Value(self.referenced(to, span, on_error), site),
                 }
-                to => Applied::Value(self.referenced(to, span, on_error), site),
-            },
+            }
             _ => Applied::Value(self.value(function, on_error), site),
         }
     }

@@ -8,6 +8,7 @@ use std::mem;
 use unicode_width::UnicodeWidthStr;
 
 use crate::lang::fusion::syntax::token::{Token, TokenKind};
+use crate::source::line_end;
 
 /// The width of a node that holds a comment, or a line break that its author chose.
 const NEVER_FLAT: usize = u32::MAX as usize;
@@ -71,7 +72,8 @@ pub(super) type Comments<'a> = Vec<&'a str>;
 
 /// The whole program, and the comments after it.
 pub(super) fn outline<'a>(text: &'a str, tokens: &[Token]) -> (Item<'a>, Comments<'a>) {
-    let mut reader = Reader { text, tokens, next: 0, pending: Vec::new() };
+    let mut reader =
+        Reader { text, line_end: line_end(text), tokens, next: 0, pending: Vec::new() };
     reader.collect_comments(0);
     (reader.item(), reader.pending)
 }
@@ -114,6 +116,7 @@ pub(super) fn links_width(links: &[(&str, Item)]) -> usize {
 
 struct Reader<'a, 't> {
     text: &'a str,
+    line_end: char,
     tokens: &'t [Token],
     next: usize,
     /// Comments wait here for the next place that can start a line.
@@ -135,7 +138,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn at_new_line(&self) -> bool {
-        self.gap().contains('\n')
+        self.gap().contains(self.line_end)
     }
 
     fn advance(&mut self) -> &'a str {
@@ -146,10 +149,10 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn collect_comments(&mut self, lines_to_skip: usize) {
-        for line in self.gap().split_inclusive('\n').skip(lines_to_skip) {
+        for line in self.gap().split_inclusive(self.line_end).skip(lines_to_skip) {
             match line.find('#') {
                 Some(start) => self.pending.push(line[start..].trim_end()),
-                None if line.ends_with('\n') && self.pending.last() != Some(&"") => {
+                None if line.ends_with(self.line_end) && self.pending.last() != Some(&"") => {
                     self.pending.push("");
                 }
                 None => {}

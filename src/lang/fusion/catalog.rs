@@ -2,7 +2,7 @@
 
 use fusion_runtime::builtins::TOPICS;
 
-use crate::lang::fusion::loader::stdlib;
+use super::stdlib;
 
 /// The heading for [`PROVIDED`].
 const ENVIRONMENT: &str = "Environment";
@@ -29,7 +29,7 @@ const PROVIDED: [(&str, &str, &str); 4] = [
     ),
 ];
 
-pub(super) struct Entry {
+pub struct Entry {
     pub name: &'static str,
     pub topic: &'static str,
     /// One paragraph of Markdown.
@@ -39,7 +39,7 @@ pub(super) struct Entry {
 }
 
 /// Every public name, by topic. Within one, plain names come before those with a folder.
-pub(super) fn entries() -> Vec<Entry> {
+pub fn entries() -> Vec<Entry> {
     let builtins = TOPICS.iter().flat_map(|&(topic, table)| {
         table.iter().map(move |it| Entry::new(it.name, topic, it.doc, it.example))
     });

@@ -1,15 +1,16 @@
-//! Names to suggest: for completion, and in place of a misspelt one.
+//! References to suggest: for completion, and in place of a misspelt one.
 
 use std::fs;
 use std::path::Path;
 
 use fusion_runtime::builtins;
 
-use crate::lang::fusion::loader::{Special, stdlib};
+use super::resolver::Special;
+use super::stdlib;
 
 /// What may follow `@` in `directory`, in order: the library's names, and the files in the folder
 /// that the partial reference `typed` leads to. Folders end in `/`.
-pub(super) fn references(directory: &Path, typed: &str) -> Vec<String> {
+pub fn references(directory: &Path, typed: &str) -> Vec<String> {
     let folder = &typed[..typed.rfind('/').map_or(0, |slash| slash + 1)];
     let entries = fs::read_dir(directory.join(folder)).into_iter().flatten().flatten();
     let files = entries.filter_map(|entry| {
@@ -27,20 +28,4 @@ pub(super) fn references(directory: &Path, typed: &str) -> Vec<String> {
     names.sort();
     names.dedup();
     names
-}
-
-/// The candidate that `name` is a slip for, or whose folder it leaves out, if any is close.
-pub(super) fn nearest<'c>(
-    name: &str,
-    candidates: impl Iterator<Item = &'c str>,
-) -> Option<&'c str> {
-    let name = name.to_lowercase();
-    let distance = |candidate: &str| {
-        let candidate = candidate.to_lowercase();
-        let last_segment = candidate.rsplit('/').next().unwrap_or_default();
-        strsim::osa_distance(&name, &candidate).min(strsim::osa_distance(&name, last_segment))
-    };
-    let (distance, candidate) =
-        candidates.map(|candidate| (distance(candidate), candidate)).min()?;
-    (distance <= (name.chars().count() + 1) / 3).then_some(candidate)
 }

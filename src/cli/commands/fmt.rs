@@ -1,10 +1,5 @@
 //! `fusion fmt`: lays out source files in the one standard style.
 
-#[cfg(fuzzing)]
-pub(crate) mod fuzzing;
-mod layout;
-mod outline;
-
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -14,7 +9,7 @@ use tempfile::NamedTempFile;
 
 use crate::cli::ending::{self, FAILED};
 use crate::cli::sources::{self, STANDARD_INPUT};
-use crate::lang::fusion::syntax::{self, SyntaxError};
+use crate::lang::fusion::format::format;
 use crate::stack::on_big_stack;
 
 #[derive(clap::Args)]
@@ -61,15 +56,6 @@ fn format_file(path: &Path, check: bool) -> io::Result<u8> {
         replace(path, &formatted).map_err(|error| sources::cannot("write", path, error))?;
     }
     Ok(0)
-}
-
-/// Line ends follow the first line's.
-fn format(text: &str) -> Result<String, SyntaxError> {
-    syntax::parse(text)?;
-    let (program, comments_after) = outline::outline(text, &syntax::tokenize(text)?);
-    let formatted = layout::lay_out(&program, &comments_after);
-    let uses_crlf = text.split_once('\n').is_some_and(|(line, _)| line.ends_with('\r'));
-    Ok(if uses_crlf { formatted.replace('\n', "\r\n") } else { formatted })
 }
 
 /// Replaces the file whole or not at all, keeping its mode and any link that leads to it.

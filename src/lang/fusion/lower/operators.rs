@@ -2,13 +2,13 @@
 
 use fusion_runtime::{TagSet, Value};
 
+use super::Lowering;
 use super::apply::Applied;
-use super::{Exits, Lowering, Then};
-use crate::ir::{Division, Op, Operand, Prim, Test};
+use crate::ir::{Division, Exits, Op, Operand, Prim, Test, Then};
 use crate::lang::fusion::syntax::ast::{BinaryOperator, Expr, UnaryOperator};
 use crate::source::Span;
 
-impl<'a> Lowering<'a> {
+impl<'a> Lowering<'a, '_> {
     pub(super) fn unary(
         &mut self,
         operator: UnaryOperator,
@@ -77,7 +77,7 @@ impl<'a> Lowering<'a> {
         let members = [f, xs].map(|side| self.value(side, on_error));
         let shape = self.module.constants.shapes.for_literal(&["f", "xs"]);
         let argument = self.builder.emit(Op::MakeObject(shape), &members);
-        let reference = self.module.library_reference(name);
+        let reference = self.loader.library_reference(self.module, name);
         let applied = Applied::Library(self.referenced(reference, at, on_error), self.site(at));
         self.joined(on_error, |this, exits| this.apply(applied, argument, exits))
     }

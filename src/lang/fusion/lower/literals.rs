@@ -1,19 +1,32 @@
-//! Array and object literals.
+//! Literals.
 //!
-//! A literal is built from *runs* of items between its spreads. A run of constants is a constant,
-//! however long. Any other is cut short, which bounds the operands of one instruction.
+//! An array or object is built from *runs* of items between its spreads. A run of constants is a
+//! constant, however long. Any other is cut short, which bounds the operands of one instruction.
 
 use foldhash::HashMap;
 use fusion_runtime::object::MAX_SHAPE_KEYS;
 use fusion_runtime::{TagSet, Value};
 
-use super::{Lowering, Then};
-use crate::ir::{Op, Operand};
-use crate::lang::fusion::syntax::ast::{Element, Expr, Member};
+use super::Lowering;
+use crate::ir::{Constants, Op, Operand, Then};
+use crate::lang::fusion::syntax::ast::{Element, Expr, Literal, Member};
 
 const LONGEST_RUN: usize = MAX_SHAPE_KEYS;
 /// So many elements beside a spread are added one by one, and not as an array of their own.
 const MOST_SINGLY_ADDED: usize = 4;
+
+/// The value of a literal that has no parts.
+pub fn constant(constants: &mut Constants, literal: &Literal) -> Value {
+    match literal {
+        Literal::Null => Value::NULL,
+        Literal::Boolean(truth) => (*truth).into(),
+        Literal::Integer(digits) => constants.build(digits.len(), |heap| {
+            heap.parse_integer(digits).expect("the lexer accepts only digits")
+        }),
+        Literal::Float(number) => (*number).into(),
+        Literal::String(text) => constants.string(text),
+    }
+}
 
 struct Run<K> {
     items: Vec<(K, Operand)>,
@@ -40,7 +53,7 @@ impl<K: Copy> Run<K> {
     }
 }
 
-impl<'a> Lowering<'a> {
+impl<'a> Lowering<'a, '_> {
     pub(super) fn array(&mut self, elements: &'a [Element], on_error: Then) -> Operand {
         let (mut built, mut run) = (None, Run::new());
         for element in elements {
