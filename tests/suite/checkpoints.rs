@@ -1,13 +1,13 @@
 //! Jobs that are killed, interrupted and resumed.
 
 use std::fs::{self, File};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ExitStatus};
 use std::thread::sleep;
 use std::time::{Duration, Instant, SystemTime};
 
 use fastrand::Rng;
-use libc::{SIG_DFL, SIG_IGN, SIGINT, SIGKILL, SIGTERM};
+use libc::{SIG_DFL, SIGINT, SIGKILL, SIGTERM};
 use serde_json::json;
 
 use crate::support::{Outcome, Sandbox, gzip, lines, scale};
@@ -83,21 +83,13 @@ fn start_slow_job(sandbox: &Sandbox) -> Child {
     sandbox.write("spin.fsn", "(0 => 0, n => (n - 1) | @)");
     sandbox.write("main.fsn", r#"(n => [100000 | @spin, "\("table").json" | @load, @time/start])"#);
     sandbox.write("table.json", "1").write("in", lines(0..1_000_000));
-    resume_slow_job(sandbox, SIG_DFL)
+    resume_slow_job(sandbox, "true")
 }
 
-/// The job would otherwise inherit `on_ctrl_c` from whatever runs the tests.
-fn resume_slow_job(sandbox: &Sandbox, on_ctrl_c: libc::sighandler_t) -> Child {
-    let before = records_saved(sandbox);
-    let mut command = sandbox.command(&[&RESUMABLE[..], &SLOW_JOB].concat());
-    // SAFETY: `signal` may be called after a fork, and is given no handler.
-    unsafe {
-        command.pre_exec(move || {
-            libc::signal(SIGINT, on_ctrl_c);
-            Ok(())
-        })
-    };
-    let mut child = command.spawn().unwrap();
+/// `setup` is a command for the shell that starts it.
+fn resume_slow_job(sandbox: &Sandbox, setup: &str) -> Child {
+    let (before, args) = (records_saved(sandbox), [&RESUMABLE[..], &SLOW_JOB].concat());
+    let mut child = sandbox.command_after(setup, &args).spawn().unwrap();
     while records_saved(sandbox) == before {
         assert_eq!(child.try_wait().unwrap(), None);
         sleep(Duration::from_millis(5));
@@ -123,11 +115,14 @@ fn stop(child: Child, signals: &[i32]) -> (ExitStatus, String) {
 
 #[test]
 fn an_interrupted_job_says_how_to_go_on() {
+    // Tests that were started in the background would hand an ignored Ctrl-C down to the job.
+    // SAFETY: the call installs no handler.
+    unsafe { libc::signal(SIGINT, SIG_DFL) };
     let sandbox = Sandbox::new();
     let (status, message) = stop(start_slow_job(&sandbox), &[SIGINT]);
     assert_eq!(status.signal(), Some(SIGINT), "only that ends a shell's loop");
     assert!(message.contains("same command"), "{message}");
-    let (status, _) = stop(resume_slow_job(&sandbox, SIG_IGN), &[SIGINT, SIGTERM]);
+    let (status, _) = stop(resume_slow_job(&sandbox, "trap '' INT"), &[SIGINT, SIGTERM]);
     assert_eq!(status.code(), Some(143));
 
     // Both runs had the same `@time/start`.
@@ -204,7 +199,7 @@ fn a_job_spares_the_files_that_it_did_not_make() {
 fn a_job_finds_its_own_partial_file_again() {
     let sandbox = Sandbox::new();
     stop(start_slow_job(sandbox.write(".out.partial", "mine")), &[SIGKILL]);
-    stop(resume_slow_job(&sandbox, SIG_DFL), &[SIGKILL]);
+    stop(resume_slow_job(&sandbox, "true"), &[SIGKILL]);
     assert_eq!(sandbox.read(".out.partial"), "mine");
     assert!(sandbox.read(".out.partial-2").lines().count() as u64 >= records_saved(&sandbox));
 }

@@ -1,9 +1,8 @@
 //! File systems that lack some calls, for which a seccomp filter on the command stands in.
 
 use std::fs::{self, Permissions};
-use std::io;
 use std::os::unix::fs::PermissionsExt;
-use std::os::unix::process::CommandExt;
+use std::{io, thread};
 
 use libc::{SYS_fchmod, SYS_fdatasync, SYS_flock, SYS_fsync, SYS_linkat, c_long, sock_filter};
 
@@ -11,7 +10,8 @@ use crate::support::{Outcome, Sandbox};
 
 const PLAIN: [&str; 8] = ["--stream", "-o", "out", "--errors", "bad", "-e", "@negate", "in"];
 
-/// Runs `fusion` so that each of `calls` fails with `errno`.
+/// Runs `fusion` so that each of `calls` fails with `errno`. It inherits the filter from a thread
+/// that is started for the purpose.
 fn run_without(sandbox: &Sandbox, calls: &[c_long], errno: i32, args: &[&str]) -> Outcome {
     let step = |code: u32, k: u32, jf| sock_filter { code: code as u16, jt: 0, jf, k };
     let mut filter = vec![step(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, 0, 0)];
@@ -20,18 +20,17 @@ fn run_without(sandbox: &Sandbox, calls: &[c_long], errno: i32, args: &[&str]) -
         filter.push(step(libc::BPF_RET, libc::SECCOMP_RET_ERRNO | errno as u32, 0));
     }
     filter.push(step(libc::BPF_RET, libc::SECCOMP_RET_ALLOW, 0));
-    let install = move || {
+    let run = move || {
         let program = libc::sock_fprog { len: filter.len() as u16, filter: filter.as_mut_ptr() };
         // SAFETY: the program and its filter outlive the calls.
         let is_installed = unsafe {
             libc::prctl(libc::PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0
                 && libc::prctl(libc::PR_SET_SECCOMP, libc::SECCOMP_MODE_FILTER, &program) == 0
         };
-        if is_installed { Ok(()) } else { Err(io::Error::last_os_error()) }
+        assert!(is_installed, "{}", io::Error::last_os_error());
+        sandbox.run(args)
     };
-    let mut command = sandbox.command(args);
-    // SAFETY: `install` neither allocates nor locks.
-    Outcome::of(unsafe { command.pre_exec(install) }, "")
+    thread::scope(|scope| scope.spawn(run).join().unwrap())
 }
 
 #[test]

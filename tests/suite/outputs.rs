@@ -8,7 +8,7 @@ use std::thread;
 
 use serde_json::json;
 
-use crate::support::{Sandbox, lines};
+use crate::support::{Outcome, Sandbox, lines};
 
 const SAME: &str = "(x => x)";
 
@@ -122,10 +122,8 @@ fn a_run_that_does_not_get_through_leaves_the_old_file() {
     sandbox.stream(&["-o", "absent/out", "-e", SAME], "").exits(2).says("absent/out");
 
     // A limit on file size stands in for a full disk.
-    let script = r#"ulimit -f 4; exec "$0" --stream -o out -e '(x => x)' in"#;
-    let mut limited = Command::new("sh");
-    limited.args(["-c", script, env!("CARGO_BIN_EXE_fusion")]).current_dir(sandbox.path(""));
-    assert_eq!(limited.output().unwrap().status.code(), Some(2));
+    let job = ["--stream", "-o", "out", "-e", SAME, "in"];
+    Outcome::of(&mut sandbox.command_after("ulimit -f 4", &job), "").exits(2);
 
     assert_eq!(sandbox.read("out"), "old");
     assert_eq!(sandbox.files(), ["in", "out"]);

@@ -8,6 +8,8 @@ use std::{env, fs, thread};
 
 use tempfile::TempDir;
 
+const FUSION: &str = env!("CARGO_BIN_EXE_fusion");
+
 /// The values of `--engine`.
 pub const ENGINES: [&str; 3] = ["interp", "jit", "auto"];
 
@@ -57,7 +59,18 @@ impl Sandbox {
 
     /// `fusion` with these arguments, and a pipe on each standard stream.
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_fusion"));
+        self.prepare(Command::new(FUSION), args)
+    }
+
+    /// The same, started by a shell that first runs `setup`. `pre_exec` would need a real fork,
+    /// which the system may refuse while other tests hold large arenas.
+    pub fn command_after(&self, setup: &str, args: &[&str]) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", &format!(r#"{setup}; exec "$0" "$@""#), FUSION]);
+        self.prepare(shell, args)
+    }
+
+    fn prepare(&self, mut command: Command, args: &[&str]) -> Command {
         command.args(args).current_dir(self.folder.path());
         command.env_remove("FUSION_DEBUG").env_remove("NO_COLOR");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
