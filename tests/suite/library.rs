@@ -99,7 +99,7 @@ fn limits_strike_inside_built_ins() {
         (r#"["", ["(?i)", 56004, "[ -\\U0010FFFF]"] | @padEnd] | @regex/test"#, "timed_out"),
         ("[1, 30000000] | @bits/shift | (n => (n - 1) * (n - 3))", "timed_out"),
         (
-            "[1, 20000000] | @bits/shift | (n => [n, 20000000] | @bits/shift % (n // 3))",
+            "[1, 20000000] | @bits/shift | (n => [n // 999983, 20000000] | @bits/shift % (n // 1000003))",
             "timed_out",
         ),
         ("[1, 40000000] | @bits/shift | @toString", "timed_out"),

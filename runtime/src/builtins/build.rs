@@ -73,7 +73,11 @@ impl<'h> StringBuilder<'h> {
         // is UTF-8 as it is.
         unsafe {
             let target = self.start.add(self.length);
-            ptr::copy_nonoverlapping(part.as_ptr(), target, part.len());
+            match *part.as_bytes() {
+                // Most separators, for which a call would cost more than the copy.
+                [byte] => target.write(byte),
+                _ => ptr::copy_nonoverlapping(part.as_ptr(), target, part.len()),
+            }
             self.length += part.len();
             str::from_utf8_unchecked_mut(slice::from_raw_parts_mut(target, part.len()))
         }

@@ -172,6 +172,7 @@ fn chars(heap: &mut Heap, whole: Text) -> Value {
 
 fn split(heap: &mut Heap, argument: Value) -> Outcome {
     let (whole, separator): (Text, &str) = read(argument, "split: expected [string, separator]")?;
+    poll_if_long(heap, whole.text.len());
     if separator.is_empty() {
         return Ok(chars(heap, whole));
     }
@@ -191,8 +192,9 @@ pub fn parts_between<'t>(text: &'t str, separator: &'t str) -> impl Iterator<Ite
     })
 }
 
-fn trim(_: &mut Heap, argument: Value) -> Outcome {
+fn trim(heap: &mut Heap, argument: Value) -> Outcome {
     let whole: Text = read(argument, "trim: expected a string")?;
+    poll_if_long(heap, whole.text.len());
     Ok(whole.part(whole.text.trim()))
 }
 

@@ -4,7 +4,6 @@ mod pattern;
 mod stoppable;
 mod syntax;
 
-use regex_automata::util::iter::Searcher;
 use regex_automata::{Input, PatternID};
 
 use super::argument::{Text, read};
@@ -13,7 +12,7 @@ use super::build::ArrayBuilder;
 use super::cache::with_prepared;
 use super::{Builtin, refusal};
 use crate::{Heap, Outcome, TagSet, Value};
-use pattern::Pattern;
+use pattern::{Pattern, Scan};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -93,8 +92,8 @@ fn first_match(heap: &mut Heap, argument: Value) -> Outcome {
 fn find_all(heap: &mut Heap, argument: Value) -> Outcome {
     let (whole, source): (Text, _) = read(argument, "regex/findAll: expected [string, pattern]")?;
     with_pattern::<false>(heap, "regex/findAll", source, |heap, pattern| {
-        let (mut parts, mut searcher) = (ArrayBuilder::new(heap), searcher(whole));
-        while let Some(found) = pattern.find_next(parts.heap(), &mut searcher) {
+        let (mut parts, mut scan) = (ArrayBuilder::new(heap), Scan::new(whole.text));
+        while let Some(found) = pattern.find_next(parts.heap(), &mut scan) {
             parts.push(whole.part(&whole.text[found.span()]));
         }
         parts.finish()
@@ -104,8 +103,8 @@ fn find_all(heap: &mut Heap, argument: Value) -> Outcome {
 fn split(heap: &mut Heap, argument: Value) -> Outcome {
     let (whole, source): (Text, _) = read(argument, "regex/split: expected [string, pattern]")?;
     with_pattern::<false>(heap, "regex/split", source, |heap, pattern| {
-        let (mut parts, mut searcher, mut start) = (ArrayBuilder::new(heap), searcher(whole), 0);
-        while let Some(found) = pattern.find_next(parts.heap(), &mut searcher) {
+        let (mut parts, mut scan, mut start) = (ArrayBuilder::new(heap), Scan::new(whole.text), 0);
+        while let Some(found) = pattern.find_next(parts.heap(), &mut scan) {
             parts.push(whole.part(&whole.text[start..found.start()]));
             start = found.end();
         }
@@ -132,8 +131,8 @@ fn replace_all<const GROUPS: bool>(
 ) -> Outcome {
     let references = if GROUPS { template.matches('$').count() } else { 0 };
     with_pattern::<GROUPS>(heap, "regex/replace", source, |heap, pattern| {
-        let (mut replaced, mut searcher, mut copied) = (String::new(), searcher(whole), 0);
-        while let Some(found) = pattern.find_next(heap, &mut searcher) {
+        let (mut replaced, mut scan, mut copied) = (String::new(), Scan::new(whole.text), 0);
+        while let Some(found) = pattern.find_next(heap, &mut scan) {
             push_text(heap, &mut replaced, &whole.text[copied..found.start()]);
             heap.ensure_room(replaced.len() + template.len() + references * found.len());
             if GROUPS {
@@ -148,10 +147,6 @@ fn replace_all<const GROUPS: bool>(
         }
         heap.string_of(&[&replaced, &whole.text[copied..]])
     })
-}
-
-fn searcher(whole: Text<'_>) -> Searcher<'_> {
-    Searcher::new(Input::new(whole.text))
 }
 
 /// The result of `work` with the pattern compiled from `source`.

@@ -22,11 +22,25 @@ pub struct Pattern<const GROUPS: bool> {
     scratch: meta::Cache,
     /// The groups of the latest match.
     pub groups: Captures,
+    first_bytes: Option<[bool; 256]>,
     /// The length of the longest text that is sure to be searched quickly.
     short_text: usize,
     source: Box<str>,
     /// Built for the first longer text under a timeout.
     stoppable: Option<Box<Stoppable>>,
+}
+
+/// How far a search for every match has come.
+pub struct Scan<'t> {
+    searcher: Searcher<'t>,
+    /// Whether each match so far began at the first byte that could begin one, as tokens do.
+    is_predictable: bool,
+}
+
+impl<'t> Scan<'t> {
+    pub fn new(text: &'t str) -> Self {
+        Self { searcher: Searcher::new(Input::new(text)), is_predictable: true }
+    }
 }
 
 impl<const GROUPS: bool> Pattern<GROUPS> {
@@ -54,9 +68,30 @@ impl<const GROUPS: bool> Pattern<GROUPS> {
     /// The next match of a search for all of them. Each may read to the end of the text, so the
     /// clock is read every time.
     #[inline]
-    pub fn find_next(&mut self, heap: &Heap, searcher: &mut Searcher) -> Option<Match> {
+    pub fn find_next(&mut self, heap: &Heap, scan: &mut Scan) -> Option<Match> {
         heap.poll();
-        searcher.advance(|input| Ok(self.find(heap, input)))
+        scan.searcher.advance(|input| {
+            if !GROUPS && scan.is_predictable && !self.may_overrun(heap, input) {
+                match self.predict(input) {
+                    None => scan.is_predictable = false,
+                    found => return Ok(found),
+                }
+            }
+            Ok(self.find(heap, input))
+        })
+    }
+
+    /// The first match, if it begins at the first byte that could begin one, and that is near.
+    /// Knowing the start saves the backward search for it.
+    #[inline]
+    fn predict(&mut self, input: &Input) -> Option<Match> {
+        const NEAR: usize = 32;
+        let first_bytes = self.first_bytes.as_ref()?;
+        let mut ahead = input.haystack().get(input.start()..)?.iter().take(NEAR);
+        let start = input.start() + ahead.position(|&byte| first_bytes[usize::from(byte)])?;
+        let anchored = input.clone().range(start..).anchored(Anchored::Yes);
+        let end = self.regex.search_half_with(&mut self.scratch, &anchored)?;
+        Some(Match::new(end.pattern(), start..end.offset()))
     }
 
     #[inline]
@@ -104,6 +139,7 @@ impl<const GROUPS: bool> Prepared for Pattern<GROUPS> {
             regex_bytes: regex.memory_usage(),
             scratch: regex.create_cache(),
             groups: regex.create_captures(),
+            first_bytes: syntax::first_bytes(&tree),
             short_text: UNWATCHED_STEPS / syntax::steps_per_byte(&tree),
             source: source.into(),
             stoppable: None,
@@ -150,9 +186,9 @@ mod tests {
         heap: &Heap,
         text: &str,
     ) -> String {
-        let mut searcher = Searcher::new(Input::new(text));
+        let mut scan = Scan::new(text);
         let next = || {
-            let found = pattern.find_next(heap, &mut searcher)?;
+            let found = pattern.find_next(heap, &mut scan)?;
             Some(format!("{found:?} {:?}\n", GROUPS.then_some(&pattern.groups)))
         };
         iter::from_fn(next).collect()
@@ -176,7 +212,7 @@ mod tests {
     }
 
     #[test]
-    fn a_timeout_changes_no_match() {
+    fn neither_a_timeout_nor_a_prediction_changes_a_match() {
         compare_engines::<false>();
     }
 

@@ -70,6 +70,37 @@ impl ast::Visitor for Rehearsal<'_> {
     }
 }
 
+/// For each byte, whether a match may start with it. There is no table if a match may be empty.
+pub fn first_bytes(tree: &Hir) -> Option<[bool; 256]> {
+    /// Marks the bytes, and tells whether `tree` can match without reading any.
+    fn mark(tree: &Hir, bytes: &mut [bool; 256]) -> bool {
+        let first = |character: char| usize::from(character.encode_utf8(&mut [0; 4]).as_bytes()[0]);
+        match tree.kind() {
+            HirKind::Empty | HirKind::Look(_) => return true,
+            HirKind::Capture(group) => return mark(&group.sub, bytes),
+            HirKind::Repetition(repeat) => return mark(&repeat.sub, bytes) || repeat.min == 0,
+            HirKind::Concat(parts) => return parts.iter().all(|part| mark(part, bytes)),
+            HirKind::Alternation(parts) => {
+                return parts.iter().filter(|part| mark(part, bytes)).count() > 0;
+            }
+            HirKind::Literal(literal) => bytes[usize::from(literal.0[0])] = true,
+            HirKind::Class(Class::Unicode(class)) => {
+                class
+                    .iter()
+                    .for_each(|range| bytes[first(range.start())..=first(range.end())].fill(true));
+            }
+            HirKind::Class(Class::Bytes(class)) => {
+                class
+                    .iter()
+                    .for_each(|range| bytes[range.start().into()..=range.end().into()].fill(true));
+            }
+        }
+        false
+    }
+    let mut bytes = [false; 256];
+    (!mark(tree, &mut bytes)).then_some(bytes)
+}
+
 /// At worst, in how many places of the pattern a search can be at once. It is at least 1.
 pub fn steps_per_byte(tree: &Hir) -> usize {
     match tree.kind() {

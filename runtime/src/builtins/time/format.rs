@@ -71,11 +71,13 @@ impl Moment {
 
     /// `format` with text in place of the directives that the local time and offset cannot answer.
     fn filled_in(&self, format: &str) -> Result<String, jiff::Error> {
-        let zoned = self.instant.nearest_timestamp().to_zoned_datetime(self.zone.clone());
-        let (mut filled, mut pieces) = (String::new(), pieces(format).peekable());
+        let zoned = || self.instant.nearest_timestamp().to_zoned_datetime(self.zone.clone());
+        let (mut filled, mut pieces) = (String::with_capacity(64), pieces(format).peekable());
         while let Some(piece) = pieces.next() {
             match piece.letter {
-                Some('Z' | 'Q') => BrokenDownTime::from(&zoned).format(piece.text, &mut filled)?,
+                Some('Z' | 'Q') => {
+                    BrokenDownTime::from(&zoned()).format(piece.text, &mut filled)?
+                }
                 Some('s') => {
                     let point = pieces.next_if(|next| matches!(next.text, "." | ","));
                     let fraction = pieces.next_if(|next| next.is_fraction());
@@ -99,14 +101,16 @@ impl Moment {
         let Instant(milliseconds) = self.instant;
         let seconds =
             if has_fraction { milliseconds / SECOND } else { milliseconds.div_euclid(SECOND) };
-        let (sign, digits) = (if milliseconds < 0 { "-" } else { "" }, seconds.abs().to_string());
+        let mut buffer = itoa::Buffer::new();
+        let (sign, digits) =
+            (if milliseconds < 0 { "-" } else { "" }, buffer.format(seconds.abs()));
         let modifiers = directive.trim_matches(['%', 's']);
         let width = modifiers.trim_start_matches('_').parse::<u8>().map_or(0, usize::from);
         let missing = width.saturating_sub(sign.len() + digits.len());
         if modifiers.starts_with('0') {
-            out.extend([sign, &"0".repeat(missing), &digits]);
+            out.extend([sign, &"0".repeat(missing), digits]);
         } else {
-            out.extend([&" ".repeat(missing), sign, &digits]);
+            out.extend([&" ".repeat(missing), sign, digits]);
         }
     }
 }

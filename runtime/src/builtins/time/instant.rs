@@ -34,9 +34,15 @@ impl Instant {
     /// The millisecond in which a clock at `offset` shows `local`.
     #[inline]
     pub fn at_offset(local: DateTime, offset: Offset) -> Self {
-        let whole = local.duration_since(EPOCH);
-        let fraction = i64::from(whole.subsec_nanos().div_euclid(1_000_000));
-        Self(whole.as_secs() * SECOND + fraction - in_milliseconds(offset))
+        let (seconds, nanoseconds) = match offset.to_timestamp(local) {
+            Ok(timestamp) => (timestamp.as_second(), timestamp.subsec_nanosecond()),
+            Err(_) => {
+                let since = local.duration_since(EPOCH)
+                    - SignedDuration::from_secs(offset.seconds().into());
+                (since.as_secs(), since.subsec_nanos())
+            }
+        };
+        Self(seconds * SECOND + i64::from(nanoseconds.div_euclid(1_000_000)))
     }
 
     /// A local time that occurs twice is the earlier one, and one that is skipped moves forward by
