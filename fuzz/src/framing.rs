@@ -46,8 +46,9 @@ pub fn check(dice: &mut Dice, text: &[u8]) {
         Ok(Summary { failed: 0, .. }) if dice.one_in(4) => through_files(&stream, &dressed),
         _ => through_reader(&stream, Trickle(&dressed, 1 + dice.below(40))),
     };
-    // A decompressor may notice damage earlier or later, by the size of its buffers.
-    assert!(is_compressed(&plain) || actual == expected, "{actual:#?}\n{expected:#?}");
+    // Of two layers of compression, only the outer one is unpacked.
+    let is_doubly_packed = is_compressed(&plain) && plain != dressed;
+    assert!(is_doubly_packed || actual == expected, "{actual:#?}\n{expected:#?}");
 }
 
 /// A stream, and whether it writes one line for each record that succeeds.
@@ -65,7 +66,22 @@ fn stream(dice: &mut Dice) -> (Stream, bool) {
     if is_table {
         stream = stream.output_format(OutputFormat::Csv);
     }
+    if dice.one_in(2) {
+        stream = with_rarer_flags(dice, stream);
+    }
     (stream, !is_fold && !is_table)
+}
+
+fn with_rarer_flags(dice: &mut Dice, stream: Stream) -> Stream {
+    let quote = dice.pick(&[Some(b'"'), Some(b'\''), None]);
+    let marks = [quote, dice.one_in(2).then_some(b'\\'), dice.one_in(2).then_some(b'#')];
+    let pointer = dice.pick(&["", "/a", "/0", "/a/1/b"]);
+    let stream = stream.table_marks(marks).at(pointer).with_origin(dice.one_in(3));
+    match dice.below(4) {
+        0 => stream.names(&[]),
+        1 => stream.names(&["a", "b"]),
+        _ => stream,
+    }
 }
 
 /// Two files that hold the same text.

@@ -30,7 +30,9 @@ pub use common::settings::{InputFormat, OutputFormat};
 
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use common::control::{Control, Progress};
-pub(crate) use common::settings::{Mode, Printing, Reading, Settings, Shard};
+pub(crate) use common::settings::{
+    Mode, Naming, Pointer, Printing, Reading, Settings, Shard, TableSettings,
+};
 pub(crate) use common::system::{is_same_file, unbuffered};
 pub(crate) use input::Input;
 pub(crate) use job::Job;
@@ -105,7 +107,8 @@ impl Stream {
         self
     }
 
-    /// Reads `NaN` and `Infinity` as `null`, and invalid UTF-8 as U+FFFD.
+    /// Reads `NaN` and `Infinity` as `null`, and invalid UTF-8 as U+FFFD. Allows comments, trailing
+    /// commas and padding with zeros in JSON, and rows that are too short in a table.
     pub fn lenient(mut self, lenient: bool) -> Self {
         self.settings.reading.lenient = lenient;
         self
@@ -146,8 +149,8 @@ impl Stream {
     ///
     /// A record that fails costs only itself: `failures` gets a line of JSON with the members
     /// `file`, `line`, `error`, `message` and `record`. It also gets a line with a `note` for
-    /// each guess about a table's header. Both writers are given large pieces and flushed after
-    /// each, so they need no buffer.
+    /// each guess that could mislead. Both writers are given large pieces and flushed after each,
+    /// so they need no buffer.
     ///
     /// A run that ends early still waits for a `read` that is in progress.
     pub fn run(

@@ -24,17 +24,15 @@ fn sound_input_gives_its_records_however_it_is_read() {
     let program = Program::builder().compile("(x => x)").unwrap();
     for_each_seed(|rng, file| {
         let format = rng.choice(FORMATS).unwrap();
-        let (text, records) = document(rng, format);
+        let reading = reading(rng, format);
+        let (text, records) = document(rng, &reading);
         std::fs::write(file, dress(rng, &text)).unwrap();
         let expected: String = records.iter().map(|record| format!("{record}\n")).collect();
-        let settings =
-            Settings { reading: Reading { format, ..Reading::default() }, ..Settings::default() };
+        let settings = Settings { reading, ..Settings::default() };
         for _ in 0..3 {
-            assert_eq!(
-                run_somehow(rng, &program, &settings, file),
-                expected,
-                "{format:?} {text:?}"
-            );
+            let written = run_somehow(rng, &program, &settings, file);
+            let results = written.split_inclusive('\n').filter(|line| !line.starts_with("{\"file"));
+            assert_eq!(results.collect::<String>(), expected, "{format:?} {text:?} {written}");
         }
     });
 }
@@ -45,8 +43,8 @@ fn damaged_input_gives_the_same_bytes_however_it_is_read() {
     let fold = Program::builder().compile("([_, true] => !1, [all, x] => [...all, x])").unwrap();
     for_each_seed(|rng, file| {
         let mut settings = Settings { fail_fast: rng.u8(..8) == 0, ..Settings::default() };
-        settings.reading.format = rng.choice(FORMATS).unwrap();
-        settings.reading.lenient = rng.bool();
+        let format = rng.choice(FORMATS).unwrap();
+        settings.reading = Reading { with_origin: rng.u8(..4) == 0, ..reading(rng, format) };
         settings.printing.each = rng.bool();
         settings.printing.format = *rng.choice(&OutputFormat::ALL).unwrap();
         let (program, mode) = match rng.u8(..6) {
@@ -55,12 +53,9 @@ fn damaged_input_gives_the_same_bytes_however_it_is_read() {
             _ => (&map, Mode::Map),
         };
         settings.mode = mode;
-        let (text, _) = document(rng, settings.reading.format);
+        let (text, _) = document(rng, &settings.reading);
         let mut text = dress(rng, &text);
-        // A decompressor may notice damage earlier or later, by the size of its buffers.
-        if !text.starts_with(&[0x1F, 0x8B]) {
-            damage(rng, &mut text);
-        }
+        damage(rng, &mut text);
         std::fs::write(file, &text).unwrap();
         let expected = run(program, &settings, Input::Reader(Box::new(&text[..])));
         for _ in 0..3 {
@@ -74,7 +69,7 @@ fn damaged_input_gives_the_same_bytes_however_it_is_read() {
 fn shards_add_up_to_the_whole() {
     let program = Program::builder().compile("(true => !1, x => x)").unwrap();
     for_each_seed(|rng, file| {
-        let (text, _) = document(rng, None);
+        let (text, _) = document(rng, &Reading::default());
         let mut text = dress(rng, &text);
         if text.starts_with(b"{") {
             damage(rng, &mut text);
@@ -82,6 +77,7 @@ fn shards_add_up_to_the_whole() {
         std::fs::write(file, &text).unwrap();
         let mut settings =
             Settings { largest_block: Some(rng.usize(1..99)), ..Settings::default() };
+        settings.reading.with_origin = rng.bool();
         let whole = run(&program, &settings, Input::File(file.into()));
         let count = rng.u64(1..9);
         let parts = (1..=count).map(|number| {
@@ -143,21 +139,45 @@ impl Read for Trickle {
     }
 }
 
-/// A text in `format`, and the records that it holds.
-fn document(rng: &mut Rng, format: Option<InputFormat>) -> (String, Vec<Value>) {
+/// Settings for `format`, half of them with more than the defaults.
+fn reading(rng: &mut Rng, format: Option<InputFormat>) -> Reading {
+    let mut reading = Reading { format, lenient: rng.bool(), ..Reading::default() };
+    if rng.bool() {
+        let names = Naming::Given(vec!["id".to_owned(), "note".to_owned()]);
+        reading.at = rng.choice(["/a", "/1/a"]).unwrap().parse().unwrap();
+        reading.table = TableSettings {
+            quote: rng.choice([Some(b'"'), Some(b'\''), None]).unwrap(),
+            escape: rng.bool().then_some(b'\\'),
+            comment: rng.bool().then_some(b'#'),
+            naming: rng.choice([Naming::Header, Naming::Positions, names]).unwrap(),
+            ..TableSettings::default()
+        };
+    }
+    reading
+}
+
+/// A text that suits `reading`, and the records that it holds.
+fn document(rng: &mut Rng, reading: &Reading) -> (String, Vec<Value>) {
     let newline = if rng.bool() { "\n" } else { "\r\n" };
     let count = rng.usize(1..12);
     let mut records: Vec<Value> = (0..count).map(|_| value(rng, 3)).collect();
-    let spell = |rng: &mut Rng, record: &Value| match rng.bool() {
-        true => format!("{record:#}").replace('\n', newline),
-        false => record.to_string(),
+    let spell = |rng: &mut Rng, record: &Value| match rng.u8(..3) {
+        0 if reading.lenient => {
+            let comments = [" // \"]\n", "/* [\n{ **/\n"];
+            let spread = format!("{record:#}").replace("\n}", ",\n}").replace("\n]", ",\n]");
+            spread.replace('\n', rng.choice(comments).unwrap())
+        }
+        1 => format!("{record:#}").replace('\n', newline),
+        _ => record.to_string(),
     };
     let mut text = String::new();
-    match format.or_else(|| rng.choice([InputFormat::Ndjson, InputFormat::Json])).unwrap() {
+    let json = || rng.choice([InputFormat::Ndjson, InputFormat::Json]);
+    match reading.format.or_else(json).unwrap() {
         InputFormat::Ndjson => {
             for record in &records {
-                let padding = ["", "", "", "\u{FEFF}", newline, "  "];
-                text += &format!("{}{record}", rng.choice(padding).unwrap());
+                let padding = ["", "", "\x1E", "\u{FEFF}", newline, "  ", "/* 1 */", "\0\0\0\0 "];
+                let choices = if reading.lenient && text.contains('\n') { 8 } else { 6 };
+                text += &format!("{}{record}", padding[rng.usize(..choices)]);
                 text += if rng.u8(..6) == 0 { " " } else { newline };
             }
             text = text.trim_start_matches('\u{FEFF}').to_owned();
@@ -170,28 +190,65 @@ fn document(rng: &mut Rng, format: Option<InputFormat>) -> (String, Vec<Value>) 
         InputFormat::Array => {
             let elements: Vec<_> = records.iter().map(|record| spell(rng, record)).collect();
             text = format!(" [{}]{newline}", elements.join(if rng.bool() { "," } else { " ,\n" }));
+            for step in reading.at.steps.iter().rev() {
+                let [before, after] = [value(rng, 2), value(rng, 2)].map(|it| spell(rng, &it));
+                text = match step.as_str() {
+                    "1" => format!("[{before},{text},{after}]"),
+                    key => format!(r#"{{"b":{before}, "{key}" :{text},"c":{after}}}"#),
+                };
+            }
         }
         InputFormat::Lines => {
+            let newline = if rng.u8(..3) == 0 { "\r" } else { newline };
             records = records.iter().map(|record| record.to_string().into()).collect();
             records.iter().for_each(|line| text += &format!("{}{newline}", line.as_str().unwrap()));
         }
-        table => {
-            let choices = if table == InputFormat::Tsv { &["\t"][..] } else { &[",", ";", ", "] };
-            let delimiter = rng.choice(choices).unwrap();
-            text = format!("id{delimiter}note{newline}");
-            records =
-                (0..count).map(|id| json!({"id": id.to_string(), "note": string(rng)})).collect();
-            for (id, record) in records.iter().enumerate() {
-                let note = record["note"].as_str().unwrap();
-                let is_bare = !note.starts_with('"') && !note.contains([',', ';', '\t', '\n']);
-                let quoted = format!("\"{}\"", note.replace('"', "\"\""));
-                text +=
-                    &format!("{id}{delimiter}{}{newline}", if is_bare { note } else { &quoted });
-            }
+        InputFormat::Tsv => (text, records) = table(rng, &reading.table, "\t"),
+        InputFormat::Csv => {
+            let delimiter = rng.choice([",", ";", ", ", "|"]).unwrap();
+            (text, records) = table(rng, &reading.table, delimiter);
         }
     }
     if rng.bool() {
         text.truncate(text.trim_end_matches(['\r', '\n']).len());
+    }
+    (text, records)
+}
+
+fn table(rng: &mut Rng, settings: &TableSettings, delimiter: &str) -> (String, Vec<Value>) {
+    let newline = rng.choice(["\n", "\r\n", "\r"]).unwrap();
+    let (mut text, mut records) = (String::new(), Vec::new());
+    if settings.has_header() {
+        text = format!("id{delimiter}note{newline}");
+    }
+    for id in 0..rng.usize(1..12) {
+        // The first row may be all that tells of the dialect.
+        let note = if id == 0 { "first".to_owned() } else { string(rng) };
+        let is_mark = |c: char| ",;\t\n\"'\\".contains(c);
+        let (note, cell) = match (settings.quote.map(char::from), settings.escape) {
+            _ if !note.contains(is_mark) => (note.clone(), note),
+            (Some(quote), None) => {
+                let doubled = note.replace(quote, &format!("{quote}{quote}"));
+                (note, format!("{quote}{doubled}{quote}"))
+            }
+            (quote, Some(_)) => {
+                let is_special =
+                    |c| c == '\\' || c == '\n' || Some(c) == quote || delimiter.starts_with(c);
+                let escape = |c| if is_special(c) { format!("\\{c}") } else { c.into() };
+                let around = quote.filter(|_| rng.bool()).map(String::from).unwrap_or_default();
+                let escaped: String = note.chars().map(escape).collect();
+                (note + ".", format!("{around}{escaped}.{around}"))
+            }
+            (None, None) => ("\"x".to_owned(), "\"x".to_owned()),
+        };
+        if settings.comment.is_some() && rng.bool() {
+            text += &format!("#{delimiter}\"it's{newline}");
+        }
+        text += &format!("{id}{delimiter}{cell}{newline}");
+        records.push(match settings.naming {
+            Naming::Positions => json!([id.to_string(), note]),
+            _ => json!({"id": id.to_string(), "note": note}),
+        });
     }
     (text, records)
 }
@@ -230,7 +287,7 @@ fn dress(rng: &mut Rng, text: &str) -> Vec<u8> {
 }
 
 fn damage(rng: &mut Rng, text: &mut Vec<u8>) {
-    let pieces: [&[u8]; 16] = [
+    let pieces: [&[u8]; _] = [
         b"",
         b"\"",
         b"\\",
@@ -245,6 +302,12 @@ fn damage(rng: &mut Rng, text: &mut Vec<u8>) {
         b"\n{",
         b"\xFF",
         b"NaN",
+        b"//",
+        b"/*",
+        b"\x1E",
+        b"\0",
+        b"\n#",
+        b",\"",
         b"sep=;\n",
         b"\xEF\xBB\xBF",
     ];

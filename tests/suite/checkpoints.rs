@@ -43,12 +43,15 @@ fn a_killed_job_gives_the_bytes_of_an_unbroken_one() {
     let all = ["plain", "packed.gz", "table.csv", "wide", "spread"];
     let map = r#"(r => {"n": r.n, "text": r.text, "again": r.text})"#;
     let fold = r#"([s, r] => "k\(r.text | @length)" | (k => s[k = [r.n, (s[k][1] ?? 0) + 0.1]]))"#;
-    let jobs: [(&str, &[&str], &[&str]); 5] = [
+    let places = "(o => [o.file, o.line, o.record.n])";
+    let jobs: [(&str, &[&str], &[&str]); 7] = [
         ("out", &["-e", map], &all),
         ("out.zst", &["-e", map, "--to", "csv"], &all),
         ("out", &["-e", fold, "--fold", "{}"], &all),
         ("out.gz", &["-e", map, "--from", "array"], &["array"]),
         ("out", &["-e", map, "--shard", "2/3"], &["plain", "plain"]),
+        ("out", &["-e", places, "--with-origin"], &all),
+        ("out", &["-e", places, "--with-origin", "--shard", "2/3"], &["plain", "plain"]),
     ];
     let (sandbox, mut rng) = (with_inputs(), Rng::with_seed(1));
     for (output, flags, inputs) in jobs {

@@ -1,13 +1,15 @@
 //! Files as people really have them.
 
+use fastrand::Rng;
+
 use crate::support::{Outcome, Sandbox, gzip, lines};
 
 /// The records of `content`, saved as `name`, as they come out unchanged.
-fn read(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Outcome {
+pub fn read(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Outcome {
     Sandbox::new().write(name, content).stream(&[flags, &["-e", "(x => x)", name]].concat(), "")
 }
 
-fn failed_lines(outcome: &Outcome) -> Vec<u64> {
+pub fn failed_lines(outcome: &Outcome) -> Vec<u64> {
     outcome.reports().iter().map(|report| report["line"].as_u64().unwrap()).collect()
 }
 
@@ -128,71 +130,129 @@ fn every_line_is_a_string() {
 }
 
 #[test]
-fn tables_read_the_same_however_they_were_saved() {
-    let row = "{\"id\":\"007\",\"note\":\"a,\\n\\\"b\\\"\"}\n";
-    for text in [
-        "id,note\r\n007,NOTE\r\n",
-        "id,note\r007,NOTE\r",
-        "\u{FEFF}\"id\";\"note\"\n\n007;NOTE\n;\n",
-        "id\tnote\n007\tNOTE",
-        "id, note\n007, NOTE\n",
-        "sep=|\nid|note\n007|NOTE",
-        "\n,\n id , note,,\n007,NOTE,,",
-        "id,note\n\u{FEFF}id,note\n007,NOTE",
-    ] {
-        let text = text.replace("NOTE", "\"a,\n\"\"b\"\"\"");
-        assert_eq!(read("in.csv", &text, &[]).exits(0).prints(row).err, "", "{text:?}");
+fn carriage_returns_end_lines_where_nothing_else_does() {
+    let strings = |text: &str| read("in", text, &["--from", "lines"]).exits(0);
+    strings("one\r\rtwo\r").prints("\"one\"\n\"\"\n\"two\"\n");
+    strings("one\r\r\ntwo\r\n").prints("\"one\"\n\"two\"\n");
+    strings("10%\r99%\nnext\n").prints("\"10%\\r99%\"\n\"next\"\n");
+    let long = "a\r".repeat(40_000) + "b\r\nc\n";
+    strings(&long).prints(&("\"a\"\n".repeat(40_000) + "\"b\"\n\"c\"\n"));
+}
+
+#[test]
+fn zeros_between_names_are_not_utf16() {
+    for names in ["a.txt\0b.txt\0", "./x\0./é\0", "a.txt\0b\0"] {
+        read("in", names, &["--from", "lines", "--raw"]).exits(0).prints(&format!("{names}\n"));
     }
-    read("in.csv", "a;b, c\n1,5;2,5", &[]).exits(0).prints("{\"a\":\"1,5\",\"b, c\":\"2,5\"}\n");
-    read("in.csv", "a:b\n1:2", &["--delimiter", ":"])
-        .exits(0)
-        .prints("{\"a\":\"1\",\"b\":\"2\"}\n");
-    read("in.tsv", "a\tb\n\"Q\" x\t5\", y", &[])
-        .exits(0)
-        .prints("{\"a\":\"\\\"Q\\\" x\",\"b\":\"5\\\", y\"}\n");
-    read("in.tsv", "a;b\n1;2", &[]).exits(0).prints("{\"a\":\"1\",\"b\":\"2\"}\n");
-    read("in.tsv", "a\n1,2\n3,4", &[]).exits(0).prints("{\"a\":\"1,2\"}\n{\"a\":\"3,4\"}\n");
-    read("in.csv", "", &[]).exits(0).prints("");
-    read("in.csv", "a,b\n", &[]).exits(0).prints("");
+    let utf16: Vec<_> = "\"中\"".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    read("in", utf16, &[]).exits(0).prints("\"中\"\n");
 }
 
 #[test]
-fn a_declared_delimiter_cannot_cut_a_character_in_two() {
-    // The second byte of `é` is 0xA9.
-    let outcome = read("in.csv", b"sep=\xA9\na\xA9b\n\xC3\xA9x\n", &["--lenient"]).exits(0);
-    outcome.prints("{\"sep=\u{FFFD}\":\"a\u{FFFD}b\"}\n{\"sep=\u{FFFD}\":\"éx\"}\n");
-}
-
-#[test]
-fn titles_are_skipped_with_a_note() {
-    for title in ["Export\n", "Export,,\n,,\n", "Export, March\n\n", "Export\nof March\n\n"] {
-        let outcome = read("in.csv", format!("{title}a,b,c\n1,2,3\n"), &[]).exits(0);
-        outcome
-            .prints("{\"a\":\"1\",\"b\":\"2\",\"c\":\"3\"}\n")
-            .says("Export")
-            .says("--header-line 1");
+fn zeros_may_follow_a_compressed_member() {
+    for member in [gzip("1\n"), zstd::encode_all(&b"1\n"[..], 1).unwrap()] {
+        let padded = [&member[..], &[0; 512]].concat();
+        read("in", padded.repeat(2), &[]).exits(0).prints("1\n1\n");
+        read("in", [&padded[..], b"and then text"].concat(), &[]).exits(2).says("damaged");
     }
-    read("in.csv", "x,y,z\na,b\n1,2", &["--header-line", "2"])
-        .exits(0)
-        .prints("{\"a\":\"1\",\"b\":\"2\"}\n");
-    // One column has no titles, whatever its cells hold.
-    let names = read("in.csv", "name\nBern\nParis, TX\nUlm\n\"\"", &[]).exits(1);
-    assert_eq!(
-        failed_lines(&names.prints("{\"name\":\"Bern\"}\n{\"name\":\"Ulm\"}\n{\"name\":\"\"}\n")),
-        [3]
-    );
 }
 
 #[test]
-fn no_cell_is_lost_or_misplaced() {
-    let renamed = read("in.csv", ",a,a,a_2,\n1,2,3,4,5", &[]).exits(0).says("repeats the name `a`");
-    renamed.prints(
-        "{\"column_1\":\"1\",\"a\":\"2\",\"a_3\":\"3\",\"a_2\":\"4\",\"column_5\":\"5\"}\n",
-    );
+fn a_bad_checksum_comes_after_the_same_records_on_any_number_of_threads() {
+    let text = lines(0..60_000);
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.include_checksum(true).unwrap();
+    std::io::Write::write_all(&mut encoder, text.as_bytes()).unwrap();
+    for (mut packed, from_end) in [(encoder.finish().unwrap(), 1), (gzip(&text), 5)] {
+        let at = packed.len() - from_end;
+        packed[at] ^= 1;
+        for threads in ["1", "2"] {
+            let outcome = read("in", &packed, &["--threads", threads]).exits(2).says("damaged");
+            assert!(outcome.stdout() == text, "{threads} threads");
+        }
+    }
+}
 
-    let ragged =
-        read("in.csv", "a,b\n\"1\n\",2\n3\n4,5,6\n\"7\"x,8\n9,\"open\n0,0\n", &[]).exits(1);
-    let ragged =
-        ragged.prints("{\"a\":\"1\\n\",\"b\":\"2\"}\n").says("has 3 cells").says("never closed");
-    assert_eq!(failed_lines(&ragged), [4, 5, 6, 7]);
+#[test]
+fn a_binary_file_is_refused_once() {
+    let mut noise = vec![0; 50_000];
+    Rng::with_seed(1).fill(&mut noise);
+    for format in ["auto", "json", "lines", "csv"] {
+        let outcome = read("in", &noise, &["--from", format]).exits(2).prints("").says("binary");
+        assert_eq!(outcome.err.lines().count(), 1);
+    }
+    read("in", &noise, &["--from", "lines", "--encoding", "latin1"]).exits(0);
+    read("in", b"%PDF-1.7\n1 0 obj\n", &[]).exits(2).says("PDF");
+    read("in", b"PAR1\x15\x04\x15", &[]).exits(2).says("Parquet");
+    read("in", "\x1B[1ma\x01b\x02c\x03\n", &["--from", "lines"]).exits(0);
+}
+
+#[test]
+fn comments_and_trailing_commas_take_a_flag() {
+    let text = "// port 80\n{\n  \"a\": // it's \"}\n[\"x//y\", /* 1,\n2 */ ],\n} // end\n";
+    let value = "{\"a\":[\"x//y\"]}\n";
+    read("in", text, &["--lenient"]).exits(0).prints(value);
+    Sandbox::new().feed(&["--lenient", "-e", "(x => x)"], text).exits(0).prints(value);
+    read("in", "// port 80\n{\n\"a\": 1, // 2\n}", &[]).exits(1).prints("").says("--lenient");
+    read("in", "[1,]\n", &[]).exits(1).says("--lenient");
+    read("in", "// a\n[1,] // b\n2/**/3\n", &["--lenient"]).exits(0).prints("[1]\n2\n3\n");
+    let array = "/* ] */ [1, // ,\n 2 /* ] */, /**/ ] // end";
+    read("in", array, &["--lenient", "--from", "array"]).exits(0).prints("1\n2\n");
+}
+
+#[test]
+fn record_separators_and_zeros_stand_between_values() {
+    read("in", "\x1E1\n\x1E{\n}\n", &[]).exits(0).prints("1\n{}\n");
+    read("in", "\x1E1\n\x1E2\n", &["--from", "ndjson"]).exits(0).prints("1\n2\n");
+    read("in", "\x1E{\"a\":\"cut\x1E[2]\n", &[]).exits(1).prints("[2]\n");
+    Sandbox::new().feed(&["--lenient", "-e", "@negate"], "\x1E123\n\0\0").exits(0).prints("-123\n");
+    for format in ["ndjson", "json"] {
+        let log = "\"a\"\n\0\0\0\"b\"\n3\0\0";
+        read("in", log, &["--from", format, "--lenient"]).exits(0).prints("\"a\"\n\"b\"\n3\n");
+        read("in", log, &["--from", format]).exits(1).says("--lenient");
+    }
+}
+
+#[test]
+fn a_pointer_leads_to_the_array() {
+    let at = |pointer, text: &str| read("in", text, &["--at", pointer]);
+    let page = r#"{"b":[0],"x":{"a/~":"]}"},"\u0061":[{},{"a/~":[1,[2]],"z":[3]},4],"c":{}}"#;
+    at("/a/1/a~1~0", page).exits(0).prints("1\n[2]\n");
+    at("/b", &lines([page, page])).exits(0).prints("0\n0\n");
+    at("", "[1]").exits(0).prints("1\n");
+    at("/B", page).exits(2).says("nothing at /B").says("`b`, `x`, `a`, `c`");
+    at("/a/3", page).exits(2).says("nothing at /a/3");
+    at("/c", page).exits(2).says("not an array");
+    at("/b", r#"{"b":[1],"c":"#).exits(2).prints("1\n").says("never closed");
+    at("b", page).exits(2).says("/data/items");
+    read("in", page, &["--at", "/b", "--from", "csv"]).exits(2).says("--from array");
+    read("in", page, &["--from", "array"]).exits(2).says("--at");
+}
+
+#[test]
+fn a_record_can_come_with_its_origin() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", "\n{\"n\":5}\n{\n").write("b.csv", "n,m\n\"6\n\",\n7,\n");
+    sandbox.write("c.gz", gzip("{\n\"n\":8} {\"n\":9}"));
+    let places =
+        ["--with-origin", "-e", "(o => [o.file, o.line, o.record.n])", "a", "b.csv", "c.gz"];
+    sandbox.stream(&places, "").exits(1).prints(&lines([
+        r#"["a",2,5]"#,
+        r#"["b.csv",2,"6\n"]"#,
+        r#"["b.csv",4,"7"]"#,
+        r#"["c.gz",1,8]"#,
+        r#"["c.gz",2,9]"#,
+    ]));
+    let fold = ["--with-origin", "--fold", "0", "-e", "([s, o] => s + o.line * o.record.n)"];
+    sandbox.stream(&fold, "{\"n\":1}\n\n{\"n\":10}").exits(0).prints("31\n");
+}
+
+#[test]
+fn what_is_not_read_of_a_record_with_its_origin_is_not_built() {
+    let record = format!("{{\"n\":1,\"bulk\":[{}0]}}", "0,".repeat(200_000));
+    let run = |program| {
+        Sandbox::new().stream(&["--with-origin", "--max-memory", "1M", "-e", program], &record)
+    };
+    run("(o => o.record.n)").exits(0).prints("1\n");
+    run("(o => o.record.bulk[0])").exits(1).says("out_of_memory");
 }

@@ -18,8 +18,10 @@ mod library;
 mod memory;
 #[cfg(target_os = "linux")]
 mod native_code;
+mod notes;
 mod outputs;
 mod streams;
 mod support;
+mod tables;
 mod tools;
 mod transcript;

@@ -54,7 +54,7 @@ fn formulas_are_disarmed() {
     let sandbox = Sandbox::new();
     sandbox
         .stream(&["--to", "csv", "-e", SAME], &row)
-        .prints("'=h,b,c,d,e,f\n'=1+1,'+1,'-2+3,\"'@x,y\",-4.5,-1\n");
+        .prints("'=h,b,c,d,e,f\n'=1+1,+1,'-2+3,\"'@x,y\",-4.5,-1\n");
     sandbox
         .stream(&["--to", "csv", "--verbatim", "-e", SAME], &row)
         .prints("=h,b,c,d,e,f\n=1+1,+1,-2+3,\"@x,y\",-4.5,-1\n");

@@ -124,9 +124,18 @@ impl Cause {
 }
 
 impl Fault {
+    pub fn offset(self) -> usize {
+        self.0 >> u8::BITS
+    }
+
+    /// The same fault in a text that has `bytes` more at its start.
+    pub fn after(self, bytes: usize) -> Self {
+        Self(self.0 + (bytes << u8::BITS))
+    }
+
     #[cold]
     pub fn explain(self, text: &[u8], options: Options) -> SyntaxError {
-        let offset = self.0 >> u8::BITS;
+        let offset = self.offset();
         // SAFETY: `Cause::at` put a cause in the low byte.
         let cause = unsafe { std::mem::transmute::<u8, Cause>(self.0 as u8) };
         let found = match &text[offset.min(text.len())..] {

@@ -5,11 +5,13 @@
 //! lexer     validates one token
 //! skip      validates one value and builds nothing
 //! read      builds what a `Demand` asks for, guessing keys from the records before
+//! comments  blanks out comments and trailing commas, for a second try at a value
 //! write     compact, canonical and styled text
 //! ```
 //!
 //! Input is plain bytes: it needs no padding, and its UTF-8 is checked along the way.
 
+mod comments;
 mod demand;
 mod error;
 mod escape;
@@ -21,6 +23,7 @@ mod skip;
 mod tests;
 mod write;
 
+pub use comments::comment_end;
 pub use demand::{Demand, Parts};
 pub use error::{Cause, SyntaxError};
 pub use escape::{is_plain, write_string};
@@ -36,7 +39,8 @@ pub const MAX_NESTING: usize = 10_000;
 /// What counts as JSON.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Options {
-    /// `NaN`, `Infinity` and `-Infinity` read as null, and invalid UTF-8 as U+FFFD.
+    /// `NaN`, `Infinity` and `-Infinity` read as null, and invalid UTF-8 as U+FFFD. Comments are
+    /// white space, and a comma may follow the last item.
     pub lenient: bool,
     /// A line feed is not white space, so no value reaches past the end of its line.
     pub lines: bool,

@@ -1,5 +1,6 @@
 //! Validating a value without building it, and without recursion.
 
+use super::comments::{comment_end, mend};
 use super::error::{Cause, Step};
 use super::lexer::{Lexer, Next, Token};
 use super::scanner::{Backend, Scanner, with_scanner};
@@ -7,20 +8,34 @@ use super::{MAX_NESTING, Options, SyntaxError};
 
 /// Validates the value that follows any white space at `start`, and returns the offset after it.
 pub fn skip(text: &[u8], start: usize, options: Options) -> Result<usize, SyntaxError> {
-    let end = with_scanner!(Backend::chosen(), |scanner| scanner.call(
+    skip_plain(text, start, options).or_else(|fault| {
+        mend(text, start, fault.explain(text, options), options).map(|value| start + value.len())
+    })
+}
+
+/// Like [`skip`], for a value without comments and trailing commas.
+#[inline]
+pub(super) fn skip_plain(text: &[u8], start: usize, options: Options) -> Step {
+    with_scanner!(Backend::chosen(), |scanner| scanner.call(
         &mut Lexer::new(text, options, scanner),
         #[inline(always)]
         |lexer| lexer.skip(start)
-    ));
-    end.map_err(|fault| fault.explain(text, options))
+    ))
 }
 
 /// The offset after any white space at `start`.
 #[inline]
-pub fn skip_space(text: &[u8], start: usize, options: Options) -> usize {
+pub fn skip_space(text: &[u8], mut start: usize, options: Options) -> usize {
     let is_space =
         |&&byte: &&u8| matches!(byte, b' ' | b'\t' | b'\r') || (byte == b'\n' && !options.lines);
-    start + text.get(start..).unwrap_or_default().iter().take_while(is_space).count()
+    loop {
+        start += text.get(start..).unwrap_or_default().iter().take_while(is_space).count();
+        let may_be_comment = options.lenient && text.get(start) == Some(&b'/');
+        match may_be_comment.then(|| comment_end(text, start, options)) {
+            Some(Some(end)) => start = end,
+            _ => return start,
+        }
+    }
 }
 
 impl<S: Scanner> Lexer<'_, S> {

@@ -37,7 +37,7 @@ pub(in crate::cli) struct Flags {
 impl Flags {
     /// The settings, or why the flags make none.
     pub fn settings(&self) -> Result<Settings, &'static str> {
-        Ok(self.stream.settings(self.input.reading(), self.output.printing()?))
+        Ok(self.stream.settings(self.input.reading()?, self.output.printing()?))
     }
 
     pub fn shows_progress(&self) -> bool {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ColorChoice};
 use fusion_runtime::json::Style;
 
-use super::values::one_of;
+use super::values::{self, one_of};
 use crate::OutputFormat;
 use crate::stream::Printing;
 
@@ -35,6 +35,9 @@ pub(in crate::cli) struct OutputFlags {
     /// The columns of a table [default: the keys of the first result]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     columns: Option<Vec<String>>,
+    /// What separates the cells of a table that is written [default: a comma, or a tab for tsv]
+    #[arg(long, value_name = "CHAR", value_parser = values::delimiter)]
+    out_delimiter: Option<u8>,
     /// Put no ' before cells that a spreadsheet would run as formulas
     #[arg(long)]
     verbatim: bool,
@@ -49,6 +52,9 @@ impl OutputFlags {
         if self.columns.is_some() && self.format() == OutputFormat::Json {
             return Err("--columns needs --to csv or --to tsv");
         }
+        if self.out_delimiter.is_some() && self.format() == OutputFormat::Json {
+            return Err("--out-delimiter needs --to csv or --to tsv");
+        }
         Ok(Printing {
             format: self.format(),
             style: Style { pretty: self.pretty, colour: self.is_coloured() },
@@ -56,6 +62,7 @@ impl OutputFlags {
             skip_null: self.skip_null,
             each: self.each,
             columns: self.columns.clone(),
+            delimiter: self.out_delimiter,
             verbatim: self.verbatim,
         })
     }

@@ -98,6 +98,21 @@ pub(super) fn delimiter(text: &str) -> Parsed<u8> {
     }
 }
 
+/// A character with a meaning of its own in a table.
+pub(super) fn mark(text: &str) -> Parsed<u8> {
+    match text.as_bytes() {
+        &[byte] if byte.is_ascii_graphic() => Ok(byte),
+        _ => Err("expected one visible ASCII character".to_owned()),
+    }
+}
+
+pub(super) fn quote(text: &str) -> Parsed<Option<u8>> {
+    match text {
+        "none" | "" => Ok(None),
+        _ => mark(text).map(Some).map_err(|expected| expected + ", or `none`"),
+    }
+}
+
 pub(super) fn shard(text: &str) -> Parsed<Shard> {
     let parse = |(number, count): (&str, &str)| {
         Some(Shard { number: number.parse().ok()?, count: count.parse().ok()? })

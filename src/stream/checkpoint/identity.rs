@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::format::Stamp;
-use crate::stream::common::settings::{Mode, OutputFormat, Settings};
+use crate::stream::common::settings::{Mode, Naming, OutputFormat, Settings, TableSettings};
 use crate::{Program, source};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -91,12 +91,23 @@ fn has_hash(path: impl AsRef<Path>, hash: &str) -> bool {
 fn flags_of(settings: &Settings) -> Vec<(&'static str, Value)> {
     let Settings { reading, mode, printing, fail_fast, threads: _, largest_block: _ } = settings;
     let to = (printing.format != OutputFormat::Json).then(|| printing.format.name());
+    let out_delimiter = printing.delimiter.filter(|&it| Some(it) != printing.format.delimiter());
+    let table = &reading.table;
+    let quote = (table.quote != TableSettings::default().quote)
+        .then(|| table.quote.map_or("none".to_owned(), |quote| char::from(quote).into()));
     vec![
         ("from", json!(reading.format.map(|format| format.name()))),
         ("encoding", json!(reading.encoding.map(|encoding| encoding.name()))),
         ("lenient", json!(reading.lenient)),
-        ("delimiter", json!(reading.delimiter.map(char::from))),
-        ("header-line", json!(reading.header_line)),
+        ("delimiter", json!(table.delimiter.map(char::from))),
+        ("header-line", json!(table.header_line)),
+        ("no-header", json!(table.naming == Naming::Positions)),
+        ("names", json!(table.names())),
+        ("quote", json!(quote)),
+        ("escape", json!(table.escape.map(char::from))),
+        ("comment", json!(table.comment.map(char::from))),
+        ("at", json!((!reading.at.steps.is_empty()).then(|| reading.at.to_string()))),
+        ("with-origin", json!(reading.with_origin)),
         ("shard", json!(reading.shard.map(|shard| [shard.number, shard.count]))),
         ("fold", json!(if let Mode::Fold(initial) = mode { Some(initial) } else { None })),
         ("slurp", json!(matches!(mode, Mode::Slurp))),
@@ -107,6 +118,7 @@ fn flags_of(settings: &Settings) -> Vec<(&'static str, Value)> {
         ("skip-null", json!(printing.skip_null)),
         ("each", json!(printing.each)),
         ("columns", json!(printing.columns)),
+        ("out-delimiter", json!(out_delimiter.map(char::from))),
         ("verbatim", json!(printing.verbatim)),
         ("fail-fast", json!(fail_fast)),
     ]

@@ -4,5 +4,6 @@ pub(super) mod codec;
 pub(super) mod control;
 pub(super) mod disk;
 pub(super) mod error;
+pub(super) mod note;
 pub(super) mod settings;
 pub(super) mod system;

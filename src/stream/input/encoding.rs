@@ -40,14 +40,26 @@ pub(super) fn detect(
     Some(Ok(Encoding::for_bom(sample).unwrap_or_else(unmarked)))
 }
 
-/// ASCII in UTF-16 leaves a zero in every second byte, and text in UTF-8 has no zeros at all.
+/// ASCII in UTF-16 leaves a zero in every second byte, and text in UTF-8 has next to none.
 fn unmarked_utf16(sample: &[u8]) -> Option<&'static Encoding> {
     let (units, _) = sample.as_chunks::<2>();
     let little = units.iter().filter(|unit| matches!(unit, [1..=255, 0])).count();
     let big = units.iter().filter(|unit| matches!(unit, [0, 1..=255])).count();
+    if 2 * little.max(big) <= units.len() && is_list_of_names(sample) {
+        return None;
+    }
     let is_typical = |zeros: usize, others: usize| zeros > 4 * others && 4 * zeros >= units.len();
     let found = [(UTF_16LE, is_typical(little, big)), (UTF_16BE, is_typical(big, little))];
     found.into_iter().find_map(|(encoding, fits)| fits.then_some(encoding))
+}
+
+/// Whether the zeros in `sample` part words of UTF-8, as those of `find -print0` do.
+fn is_list_of_names(sample: &[u8]) -> bool {
+    let is_utf8 = str::from_utf8(sample).map_or_else(|error| error.error_len().is_none(), |_| true);
+    let is_printable = |&byte: &u8| byte >= b' ' || b"\0\t\r\n".contains(&byte);
+    let lengths = || sample.split(|&byte| byte == 0).map(<[u8]>::len);
+    let (words, letters) = (lengths().filter(|&n| n > 1), lengths().filter(|&n| n == 1));
+    is_utf8 && sample.iter().all(is_printable) && words.count() >= letters.count().max(1)
 }
 
 pub(super) fn transcode<'a>(source: Lookahead<'a>, encoding: &'static Encoding) -> Bytes<'a> {

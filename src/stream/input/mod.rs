@@ -1,5 +1,6 @@
 //! From a file or pipe to UTF-8 text: opening, decompressing and decoding.
 
+mod binary;
 mod compression;
 mod encoding;
 mod lookahead;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use encoding_rs::Encoding;
 
+pub(in crate::stream) use binary::require_text;
 pub(in crate::stream) use encoding::BYTE_ORDER_MARK;
 pub(in crate::stream) use lookahead::Lookahead;
 pub(in crate::stream) use pump::Spawn;

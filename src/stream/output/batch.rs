@@ -1,4 +1,4 @@
-//! What a block has become: results, and reports of the records that failed.
+//! What a block has become: results, reports of the records that failed, and notes.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,8 +7,8 @@ use fusion_runtime::json;
 use fusion_runtime::string::hexadecimal;
 
 use crate::stream::common::error::StreamError;
-use crate::stream::records::block::{Block, KEPT, Origin, Position};
-use crate::stream::records::framing;
+use crate::stream::common::note::{Note, Told};
+use crate::stream::records::block::{Block, KEPT, LineCounter, Origin, Position};
 
 /// The characters of a record that a brief report shows.
 const EXCERPT: usize = 200;
@@ -18,23 +18,32 @@ pub(in crate::stream) struct Batch {
     pub origin: Arc<Origin>,
     pub results: Vec<u8>,
     pub records: u64,
-    pub failures: Vec<Failed>,
+    pub failed: u64,
+    pub remarks: Vec<Remark>,
     /// The reports, each from its `error` member on. Only the sink knows the lines before a block.
     pub reports: Vec<u8>,
     /// The line ends in the block, when this is the last batch of it.
     pub lines: u64,
     pub resume: Option<Position>,
     pub error: Option<StreamError>,
-    /// An offset in the block, and the line ends before it.
-    counted: (usize, u64),
+    counter: LineCounter,
+    /// The notes that the block has had.
+    told: Told,
 }
 
-pub(in crate::stream) struct Failed {
-    /// The line ends before the record in its block.
+/// What is said of a place in a block.
+pub(in crate::stream) struct Remark {
+    /// The line ends before the place in its block.
     pub line: u64,
-    pub report: Range<usize>,
     /// The results that came before it.
     pub results_before: usize,
+    pub content: Content,
+}
+
+pub(in crate::stream) enum Content {
+    /// In [`Batch::reports`].
+    Report(Range<usize>),
+    Note(Note),
 }
 
 /// A failure in a user's terms.
@@ -54,7 +63,8 @@ pub(crate) enum Detail {
 impl Batch {
     pub fn begin(&mut self, block: &Block) {
         self.clear();
-        (self.origin, self.counted) = (block.origin.clone(), (0, 0));
+        (self.origin, self.counter) = (block.origin.clone(), LineCounter::default());
+        self.told.clear();
     }
 
     pub fn end(&mut self, block: &mut Block, lines: u64) {
@@ -70,8 +80,9 @@ impl Batch {
                 buffer.shrink_to(KEPT);
             }
         }
-        self.failures.clear();
-        (self.records, self.lines, self.resume, self.error) = (0, 0, None, None);
+        self.remarks.clear();
+        (self.records, self.failed, self.lines) = (0, 0, 0);
+        (self.resume, self.error) = (None, None);
     }
 
     #[inline]
@@ -79,7 +90,7 @@ impl Batch {
         self.results.len() + self.reports.len()
     }
 
-    /// Reports the record at `extent`, which lies after any reported before.
+    /// Reports the record at `extent`, which lies before no earlier remark.
     pub fn report(
         &mut self,
         block: &Block,
@@ -87,17 +98,25 @@ impl Batch {
         complaint: &Complaint,
         detail: Detail,
     ) {
-        let (offset, lines) = self.counted;
-        let passed = &block.text()[offset..extent.start];
-        self.counted =
-            (extent.start, lines + framing::count(block.origin.framing.newline(), passed));
-
         let start = self.reports.len();
         complaint.write_members(&mut self.reports);
-        write_record(&block.text()[extent], detail, &mut self.reports);
+        write_record(&block.text()[extent.clone()], detail, &mut self.reports);
         self.reports.extend_from_slice(b"}\n");
-        let (report, results_before) = (start..self.reports.len(), self.results.len());
-        self.failures.push(Failed { line: self.counted.1, report, results_before });
+        self.failed += 1;
+        self.remark(block, extent.start, Content::Report(start..self.reports.len()));
+    }
+
+    /// Attaches `note` to the place at `offset`, which lies before no earlier remark.
+    #[cold]
+    pub fn note(&mut self, block: &Block, offset: usize, note: &Note) {
+        if self.told.insert(note) {
+            self.remark(block, offset, Content::Note(note.clone()));
+        }
+    }
+
+    fn remark(&mut self, block: &Block, offset: usize, content: Content) {
+        let line = self.counter.lines_before(block, offset);
+        self.remarks.push(Remark { line, results_before: self.results.len(), content });
     }
 }
 

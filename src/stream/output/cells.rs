@@ -1,14 +1,23 @@
 //! Results as rows of CSV or TSV.
 
+use std::cell::Cell;
+
 use fusion_runtime::{Error, Heap, Object, Shape, Value, json};
 
 use super::printer::Columns;
-use crate::stream::common::settings::{OutputFormat, Printing};
+use crate::stream::common::note::Note;
+use crate::stream::common::settings::Printing;
+
+static GUARDED: Note = Note::once_per_run(
+    "put a ' before each cell that a spreadsheet would run as a formula; --verbatim does not",
+);
 
 pub(in crate::stream) struct RowWriter<'a> {
     columns: &'a Columns,
     delimiter: u8,
     guards_formulas: bool,
+    /// Whether a cell of the last result got a guard.
+    has_guarded: Cell<bool>,
     /// Whether the user chose the columns, and so means other keys to be left out.
     drops_other_keys: bool,
     /// The last shape that fitted, and its slot for each column.
@@ -19,11 +28,7 @@ pub(in crate::stream) struct RowWriter<'a> {
 impl<'a> RowWriter<'a> {
     /// A writer, if the format is one of rows.
     pub fn new(printing: &Printing, columns: &'a Columns) -> Option<Self> {
-        let delimiter = match printing.format {
-            OutputFormat::Json => return None,
-            OutputFormat::Csv => b',',
-            OutputFormat::Tsv => b'\t',
-        };
+        let delimiter = printing.format.delimiter().map(|own| printing.delimiter.unwrap_or(own))?;
         if let Some(chosen) = &printing.columns {
             columns.get_or_init(|| chosen.clone());
         }
@@ -31,6 +36,7 @@ impl<'a> RowWriter<'a> {
             columns,
             delimiter,
             guards_formulas: !printing.verbatim,
+            has_guarded: Cell::new(false),
             drops_other_keys: printing.columns.is_some(),
             layout: None,
             scratch: Vec::new(),
@@ -42,22 +48,27 @@ impl<'a> RowWriter<'a> {
         self.columns.get().is_none()
     }
 
+    pub fn take_note(&mut self) -> Option<&'static Note> {
+        self.has_guarded.take().then_some(&GUARDED)
+    }
+
     /// Writes the rows of one result. The first that succeeds also brings the header.
     pub fn write(
         &mut self,
         heap: &mut Heap,
-        rows: &[Value],
+        mut rows: impl Iterator<Item = Value> + Clone,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
+        self.has_guarded.set(false);
         if let Some(columns) = self.columns.get() {
-            return rows.iter().try_for_each(|&row| self.write_row(heap, columns, row, out));
+            return rows.try_for_each(|row| self.write_row(heap, columns, row, out));
         }
-        let Some(first) = rows.first() else { return Ok(()) };
+        let Some(first) = rows.clone().next() else { return Ok(()) };
         let members = first.as_object().into_iter().flat_map(Object::members);
         let columns: Vec<String> = members.map(|(key, _)| key.to_owned()).collect();
         self.layout = None;
         self.write_header(&columns, out);
-        let written = rows.iter().try_for_each(|&row| self.write_row(heap, &columns, row, out));
+        let written = rows.try_for_each(|row| self.write_row(heap, &columns, row, out));
         self.layout = None;
         written.map(|()| drop(self.columns.set(columns)))
     }
@@ -140,8 +151,11 @@ impl<'a> RowWriter<'a> {
     }
 
     fn write_string(&self, text: &str, out: &mut Vec<u8>) {
-        let guard: &[u8] = if self.guards_formulas && is_formula(text) { b"'" } else { b"" };
-        self.write_quoted(guard, text.as_bytes(), out);
+        if self.guards_formulas && is_formula(text) {
+            self.has_guarded.set(true);
+            return self.write_quoted(b"'", text.as_bytes(), out);
+        }
+        self.write_quoted(b"", text.as_bytes(), out);
     }
 
     fn write_quoted(&self, guard: &[u8], text: &[u8], out: &mut Vec<u8>) {
@@ -170,16 +184,26 @@ fn end_row(out: &mut Vec<u8>, start: usize) {
     out.push(b'\n');
 }
 
-/// A plain negative number is not one, and a guard would spoil every amount read from CSV.
+/// A signed number or a lone sign is not one, and a guard would spoil every amount read from CSV.
 fn is_formula(text: &str) -> bool {
     match text.trim_start_matches(' ').as_bytes() {
-        [b'-', digits @ ..] => {
-            let mut parts = digits.splitn(2, |&byte| byte == b'.' || byte == b',');
-            !parts.all(|part| !part.is_empty() && part.iter().all(u8::is_ascii_digit))
-        }
-        [first, ..] => b"=+@\t\r".contains(first),
+        [b'+' | b'-', rest @ ..] => !rest.is_empty() && !is_unsigned_number(rest),
+        [first, ..] => b"=@\t\r".contains(first),
         [] => false,
     }
+}
+
+fn is_unsigned_number(text: &[u8]) -> bool {
+    let mut parts = text.splitn(2, |byte| b"eE".contains(byte));
+    let is_mantissa = |part: &[u8]| {
+        part.iter().any(u8::is_ascii_digit)
+            && part.iter().all(|byte| byte.is_ascii_digit() || b".,".contains(byte))
+    };
+    let is_exponent = |part: &[u8]| {
+        let ([b'+' | b'-', digits @ ..] | digits) = part;
+        !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
+    };
+    parts.next().is_some_and(is_mantissa) && parts.next().is_none_or(is_exponent)
 }
 
 fn refusal(heap: &mut Heap, message: &str) -> Error {

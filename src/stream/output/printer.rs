@@ -6,6 +6,7 @@ use fusion_runtime::json::{self, Demand, Parts};
 use fusion_runtime::{Error, Heap, Value};
 
 use super::cells::RowWriter;
+use crate::stream::common::note::Note;
 use crate::stream::common::settings::{OutputFormat, Printing};
 
 /// The columns of a table. The first result settles them, unless the settings do.
@@ -54,6 +55,12 @@ impl<'a> Printer<'a> {
         self.rows.as_ref().is_some_and(RowWriter::awaits_columns)
     }
 
+    /// What the user should hear of the result that was printed last.
+    #[inline]
+    pub fn take_note(&mut self) -> Option<&'static Note> {
+        self.rows.as_mut()?.take_note()
+    }
+
     /// Appends the lines for `result`. After a failure the caller discards what was appended.
     #[inline]
     pub fn print(
@@ -82,7 +89,8 @@ impl<'a> Printer<'a> {
         let alone = [result];
         let lines = result.as_array().filter(|_| self.printing.each).unwrap_or(&alone);
         if let Some(rows) = &mut self.rows {
-            return rows.write(heap, lines, out);
+            let is_kept = |line: &Value| !(self.printing.skip_null && line.is_null());
+            return rows.write(heap, lines.iter().copied().filter(is_kept), out);
         }
         for &line in lines {
             match line.as_str().filter(|_| self.printing.raw) {

@@ -4,14 +4,15 @@ use std::io::Write;
 
 use fusion_runtime::json;
 
-use super::batch::{Batch, Complaint};
+use super::batch::{Batch, Complaint, Content};
 use super::printer::Columns;
 use super::target::Output;
 use crate::stream::checkpoint::{Saver, Tally};
 use crate::stream::common::control::Control;
 use crate::stream::common::error::StreamError;
+use crate::stream::common::note::{Note, Told};
 use crate::stream::records::block::{LinesBefore, Origin};
-use crate::stream::records::framing::{Framing, Note};
+use crate::stream::records::framing::Framing;
 
 pub(in crate::stream) struct Sink<'a> {
     pub outputs: Outputs<'a>,
@@ -28,6 +29,7 @@ pub(in crate::stream) struct Sink<'a> {
     lines: u64,
     /// Whether `tally` describes the outputs as they are, so that a checkpoint can be made.
     is_at_rest: bool,
+    told: Told,
     scratch: Vec<u8>,
 }
 
@@ -65,6 +67,7 @@ impl<'a> Sink<'a> {
             input: None,
             lines: 0,
             is_at_rest: true,
+            told: Told::default(),
             scratch: Vec::new(),
         }
     }
@@ -72,7 +75,7 @@ impl<'a> Sink<'a> {
     /// Writes the next batch. Nothing is held back, so results flow while the input is idle.
     pub fn accept(&mut self, batch: &mut Batch) {
         self.attempt(|sink| sink.write(batch));
-        if self.fail_fast && !batch.failures.is_empty() {
+        if self.fail_fast && batch.failed > 0 {
             self.stop(Halt::Failed);
         }
         if let Some(error) = batch.error.take() {
@@ -94,6 +97,13 @@ impl<'a> Sink<'a> {
                 sink.outputs.reports().write(&report)
             }
         });
+    }
+
+    /// Tells a note that belongs to no record.
+    pub fn note(&mut self, note: &Note) {
+        if self.told.insert(note) {
+            self.attempt(|sink| sink.outputs.note(None, &note.text));
+        }
     }
 
     /// Whether it is time for [`Sink::save`].
@@ -126,21 +136,25 @@ impl<'a> Sink<'a> {
         }
     }
 
-    fn write(&mut self, batch: &Batch) -> Result<(), StreamError> {
+    fn write(&mut self, batch: &mut Batch) -> Result<(), StreamError> {
         if batch.error.is_some() {
             return Ok(());
         }
         if self.input.as_ref().is_none_or(|(index, _)| *index != batch.origin.index) {
             self.enter(&batch.origin)?;
         }
-        if batch.failures.is_empty() {
+        batch.remarks.retain(|remark| match &remark.content {
+            Content::Report(_) => true,
+            Content::Note(note) => self.told.insert(note),
+        });
+        if batch.remarks.is_empty() {
             self.outputs.results.write(&batch.results)?;
         } else {
-            self.write_with_reports(batch)?;
+            self.write_with_remarks(batch)?;
         }
         self.lines += batch.lines;
         self.tally.records += batch.records;
-        self.tally.failed += batch.failures.len() as u64;
+        self.tally.failed += batch.failed;
         self.control.set_counts(self.tally.records, self.tally.failed);
         self.is_at_rest = batch.resume.is_some();
         if let (Some(position), Some((_, before))) = (batch.resume, &self.input) {
@@ -155,31 +169,45 @@ impl<'a> Sink<'a> {
 
     fn enter(&mut self, origin: &Origin) -> Result<(), StreamError> {
         (self.input, self.lines) = (Some((origin.index, origin.lines_before.clone())), 0);
+        self.told.begin_input();
         match &origin.framing {
             Framing::Table(table) if !origin.is_resumed => {
                 let mut notes = table.notes.iter();
-                notes.try_for_each(|Note { line, text }| {
-                    self.outputs.note(Some((&origin.name, *line)), text)
+                notes.try_for_each(|(line, note)| {
+                    self.outputs.note(Some((&origin.name, *line)), &note.text)
                 })
             }
             _ => Ok(()),
         }
     }
 
-    fn write_with_reports(&mut self, batch: &Batch) -> Result<(), StreamError> {
-        let first_line = self.lines_before(&batch.origin)? + self.lines + 1;
+    fn write_with_remarks(&mut self, batch: &Batch) -> Result<(), StreamError> {
+        let name = &batch.origin.name;
+        let (_, before) = self.input.as_mut().expect("the input has been entered");
+        let before = before.count().map_err(|cause| StreamError::read(name, cause))?;
         let (is_merged, mut merged) = (self.outputs.reports.is_none(), 0);
         let mut opening = Vec::new();
-        open_report(&batch.origin.name, &mut opening);
+        open_report(name, &mut opening);
         self.scratch.clear();
-        for failed in &batch.failures {
+        for remark in &batch.remarks {
+            let line = before + self.lines + remark.line + 1;
             if is_merged {
-                self.scratch.extend_from_slice(&batch.results[merged..failed.results_before]);
-                merged = failed.results_before;
+                self.scratch.extend_from_slice(&batch.results[merged..remark.results_before]);
+                merged = remark.results_before;
             }
-            self.scratch.extend_from_slice(&opening);
-            let _ = write!(self.scratch, "{},", first_line + failed.line);
-            self.scratch.extend_from_slice(&batch.reports[failed.report.clone()]);
+            match (&remark.content, &mut self.outputs.notes) {
+                (Content::Report(report), _) => {
+                    self.scratch.extend_from_slice(&opening);
+                    let _ = write!(self.scratch, "{line},");
+                    self.scratch.extend_from_slice(&batch.reports[report.clone()]);
+                }
+                (Content::Note(note), Some(notes)) => {
+                    notes.write(&note_line(Some((name, line)), &note.text))?;
+                }
+                (Content::Note(note), None) => {
+                    self.scratch.extend(note_line(Some((name, line)), &note.text));
+                }
+            }
         }
         if is_merged {
             self.outputs.results.write(&self.scratch)?;
@@ -187,18 +215,6 @@ impl<'a> Sink<'a> {
         }
         self.outputs.results.write(&batch.results)?;
         self.outputs.reports().write(&self.scratch)
-    }
-
-    fn lines_before(&mut self, origin: &Origin) -> Result<u64, StreamError> {
-        let (_, before) = self.input.as_mut().expect("the input has been entered");
-        let lines = match before {
-            LinesBefore::Known(lines) => *lines,
-            LinesBefore::Uncounted(stored, offset) => stored
-                .count_lines_before(*offset)
-                .map_err(|cause| StreamError::read(&origin.name, cause))?,
-        };
-        *before = LinesBefore::Known(lines);
-        Ok(lines)
     }
 }
 
@@ -208,22 +224,28 @@ impl<'a> Outputs<'a> {
     }
 
     pub fn note(&mut self, place: Option<(&str, u64)>, text: &str) -> Result<(), StreamError> {
-        let mut note = Vec::new();
-        match place {
-            Some((name, line)) => {
-                open_report(name, &mut note);
-                let _ = write!(note, "{line},");
-            }
-            None => note.push(b'{'),
-        }
-        note.extend_from_slice(b"\"note\":");
-        json::write_string(&mut note, text);
-        note.extend_from_slice(b"}\n");
+        let note = note_line(place, text);
         match &mut self.notes {
             Some(notes) => notes.write(&note),
             None => self.reports().write(&note),
         }
     }
+}
+
+/// A note as a line of JSON, with the file and the line that it is about.
+pub(in crate::stream) fn note_line(place: Option<(&str, u64)>, text: &str) -> Vec<u8> {
+    let mut note = Vec::new();
+    match place {
+        Some((name, line)) => {
+            open_report(name, &mut note);
+            let _ = write!(note, "{line},");
+        }
+        None => note.push(b'{'),
+    }
+    note.extend_from_slice(b"\"note\":");
+    json::write_string(&mut note, text);
+    note.extend_from_slice(b"}\n");
+    note
 }
 
 fn open_report(file: &str, out: &mut Vec<u8>) {

@@ -26,6 +26,8 @@ pub(in crate::stream) struct Block {
     pub origin: Arc<Origin>,
     /// Where it starts in the text of its input.
     pub offset: u64,
+    /// The line ends before that, if the records are to be given with their lines.
+    pub lines_before: Option<u64>,
     /// Where a later run would go on after it, if one could.
     pub resume: Option<Position>,
     /// The records, for the framings whose scanner had to find each one anyway.
@@ -61,6 +63,18 @@ pub(in crate::stream) enum LinesBefore {
     Known(u64),
     /// A shard starts at this offset, and reads what lies before only to report a failure.
     Uncounted(Stored, u64),
+}
+
+impl LinesBefore {
+    /// Their number, which is counted now if it has to be.
+    pub fn count(&mut self) -> io::Result<u64> {
+        let lines = match self {
+            Self::Known(lines) => *lines,
+            Self::Uncounted(stored, offset) => stored.count_lines_before(*offset)?,
+        };
+        *self = Self::Known(lines);
+        Ok(lines)
+    }
 }
 
 impl Default for Origin {
@@ -113,6 +127,22 @@ impl Block {
     pub fn fail(&mut self, error: StreamError) {
         self.clear();
         self.error = Some(error);
+    }
+}
+
+/// Finds the lines of ever later places in one block.
+#[derive(Default)]
+pub(in crate::stream) struct LineCounter {
+    offset: usize,
+    lines: u64,
+}
+
+impl LineCounter {
+    /// The line ends in `block` before `offset`.
+    pub fn lines_before(&mut self, block: &Block, offset: usize) -> u64 {
+        self.lines += block.origin.framing.line_ends().count(&block.text()[self.offset..offset]);
+        self.offset = offset;
+        self.lines
     }
 }
 

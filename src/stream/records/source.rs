@@ -2,7 +2,7 @@
 //!
 //! There is no reading thread. A worker takes its turn at the source and fills a buffer of its
 //! own, which is then in its own cache. For a plain file of lines the turn only settles the range,
-//! and the workers read side by side.
+//! and the workers read side by side, unless each record must know its line.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -48,6 +48,8 @@ struct State<'a> {
 struct Current<'a> {
     origin: Arc<Origin>,
     offset: u64,
+    /// The line ends before `offset`, if the records are to be given with their lines.
+    lines: Option<u64>,
     cutter: Cutter<'a>,
 }
 
@@ -108,12 +110,10 @@ impl<'a> Source<'a> {
         block.ticket = state.next_ticket;
         state.next_ticket += 1;
         drop(state);
-        if let Some((stored, range)) = unread {
-            let length = (range.end - range.start) as usize;
-            if let Err(cause) = block.extend(length).and_then(|room| stored.read(room, range.start))
-            {
-                block.fail(StreamError::read(&block.origin.name, cause));
-            }
+        if let Some((stored, range)) = unread
+            && let Err(cause) = read_into(block, &stored, range)
+        {
+            block.fail(StreamError::read(&block.origin.name, cause));
         }
         true
     }
@@ -122,6 +122,10 @@ impl<'a> Source<'a> {
     pub fn is_exhausted(&self) -> bool {
         self.0.lock().is_exhausted
     }
+}
+
+fn read_into(block: &mut Block, stored: &Stored, range: Range<u64>) -> io::Result<()> {
+    stored.read(block.extend((range.end - range.start) as usize)?, range.start)
 }
 
 enum Cut {
@@ -178,20 +182,21 @@ impl<'a> State<'a> {
             None if bytes.start > 0 => return Ok(None),
             None => {
                 stream.skip(offset)?;
-                let scanner = framing.scanner(offset, self.reading.json_options());
+                let scanner = framing.scanner(offset, self.reading);
                 let carried = Vec::new();
                 Cutter::Streamed(Box::new(Streamed { stream, scanner, carried, has_ended: false }))
             }
         };
+        let lines = self.reading.with_origin.then(|| lines_before.count()).transpose()?;
         let origin = Origin { index, name, framing, lines_before, is_resumed: done.is_some() };
-        Ok(Some(Current { origin: Arc::new(origin), offset, cutter }))
+        Ok(Some(Current { origin: Arc::new(origin), offset, lines, cutter }))
     }
 }
 
 impl Current<'_> {
     fn cut(&mut self, block: &mut Block, wanted: usize, control: &Control) -> io::Result<Cut> {
         let (input, start) = (self.origin.index, self.offset);
-        let (cut, can_resume) = match &mut self.cutter {
+        let (mut cut, can_resume) = match &mut self.cutter {
             Cutter::Stored { stored, end, base } => {
                 if start < *end {
                     self.offset =
@@ -206,7 +211,13 @@ impl Current<'_> {
                 (Cut::Filled, streamed.scanner.can_resume())
             }
         };
-        block.offset = start;
+        (block.offset, block.lines_before) = (start, self.lines);
+        if let Some(lines) = &mut self.lines {
+            if let Cut::Unread(stored, range) = std::mem::replace(&mut cut, Cut::Filled) {
+                read_into(block, &stored, range)?;
+            }
+            *lines += self.origin.framing.line_ends().count(block.text());
+        }
         // Every input ends with an empty block.
         block.resume = match self.offset {
             offset if offset == start => Some(Position { input: input + 1, offset: 0 }),

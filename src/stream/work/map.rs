@@ -6,7 +6,7 @@ use std::thread;
 use fusion_runtime::json::Demand;
 use parking_lot::Mutex;
 
-use super::wording::Wording;
+use super::wording::{Wording, opens_input};
 use super::{OnPanic, Shared, apply, print};
 use crate::engine::{Failure, Worker};
 use crate::stream::output::batch::Batch;
@@ -14,7 +14,7 @@ use crate::stream::output::order::Turns;
 use crate::stream::output::printer::Printer;
 use crate::stream::output::sink::Sink;
 use crate::stream::records::block::{Block, Pacer};
-use crate::stream::records::decode::{Decoder, Record};
+use crate::stream::records::decode::{Decoder, Item, Record};
 
 /// A batch this large is written before its block is done, so that memory stays flat.
 const LARGEST_BATCH: usize = 1 << 20;
@@ -79,7 +79,7 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             shared,
             exit,
             worker,
-            decoder: Decoder::new(demand, shared.settings.reading.lenient),
+            decoder: Decoder::new(demand, &shared.settings.reading),
             printer: Printer::new(&shared.settings.printing, shared.columns),
             wording: Wording::new(shared),
             batch: Batch::default(),
@@ -91,8 +91,8 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
         let mut pacer = Pacer::new(self.shared.settings.largest_block);
         while self.shared.source.next(&mut block, pacer.wanted()) {
             pacer.start();
-            self.batch.begin(&block);
-            self.decoder.rewind();
+            self.wording.begin(&block, &mut self.batch);
+            self.decoder.begin(&block);
             let made = self.map_block(&block);
             pacer.finish(block.text().len(), made);
             let lines = self.decoder.lines_in(&block);
@@ -105,7 +105,14 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
     fn map_block(&mut self, block: &Block) -> usize {
         let mut written = 0;
         // SAFETY: the record is dead, by the reset below, before the block changes.
-        while let Some(record) = unsafe { self.decoder.next(self.worker.heap(), block) } {
+        while let Some(item) = unsafe { self.decoder.next(self.worker.heap(), block) } {
+            let record = match item {
+                Item::Record(record) => record,
+                Item::Note(note, offset) => {
+                    self.batch.note(block, offset, note);
+                    continue;
+                }
+            };
             self.batch.records += 1;
             let outcome = self.map_record(&record, block);
             if let Err(failure) = &outcome {
@@ -133,6 +140,14 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
         if self.printer.awaits_columns() {
             self.worker.heap().off_the_clock(|_| self.exit.turns.wait_for(block.ticket));
         }
-        print(self.worker, &mut self.printer, result, &mut self.batch.results)
+        let length = self.batch.results.len();
+        print(self.worker, &mut self.printer, result, &mut self.batch.results)?;
+        if let Some(note) = self.printer.take_note() {
+            self.batch.note(block, record.extent.start, note);
+        }
+        if opens_input(record, block) && (result.is_null() || self.batch.results.len() == length) {
+            self.wording.note_if_array(record, block, &mut self.batch);
+        }
+        Ok(())
     }
 }

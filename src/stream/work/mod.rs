@@ -4,6 +4,7 @@ mod fold;
 mod map;
 mod once;
 mod parcels;
+mod pressure;
 mod wording;
 
 use fusion_runtime::{Error, Value};

@@ -1,6 +1,7 @@
 //! One value in and one value out, through the same readers and writers as a stream.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
 use fusion_runtime::Value;
 use fusion_runtime::json::{self, Reader};
@@ -10,12 +11,15 @@ use super::{apply, print};
 use crate::Program;
 use crate::stream::common::control::Control;
 use crate::stream::common::error::StreamError;
+use crate::stream::common::note::Note;
 use crate::stream::common::settings::Settings;
 use crate::stream::common::system;
 use crate::stream::input::Input;
 use crate::stream::output::printer::{Columns, Printer};
+use crate::stream::output::sink::note_line;
 use crate::stream::output::target::{Manner, Mark, Output, Target};
 use crate::stream::records::decode::{Flaw, read_document};
+use crate::stream::records::framing::without_padding;
 
 pub(crate) struct Once<'a> {
     pub program: &'a Program,
@@ -45,13 +49,18 @@ impl Once<'_> {
                 .into(),
         };
         let mut output = Output::open(self.results, Manner::Staged, Mark::default(), threads)?;
-        let result = match evaluate(self.program, self.settings, &text) {
-            Ok(result) => result,
+        let (result, note) = match evaluate(self.program, self.settings, &text) {
+            Ok(printed) => printed,
             Err(refusal) => return Ok(Err(refusal)),
         };
         output.write(&result)?;
         output.complete()?;
-        output.publish().map(Ok)
+        output.publish()?;
+        if let Some(note) = note {
+            // The result is out, whether or not anyone hears of this.
+            let _ = io::stderr().write_all(&note_line(None, &note.text));
+        }
+        Ok(Ok(()))
     }
 }
 
@@ -60,8 +69,13 @@ const STREAM_HINT: &str = "\nhint: to run the program on each value, use --strea
 /// Building all of a smaller input is quicker than working out which parts the program reads.
 const SMALL_INPUT: usize = 64 << 10;
 
-fn evaluate(program: &Program, settings: &Settings, text: &[u8]) -> Result<Vec<u8>, Refusal> {
+fn evaluate(
+    program: &Program,
+    settings: &Settings,
+    text: &[u8],
+) -> Result<(Vec<u8>, Option<&'static Note>), Refusal> {
     let options = settings.reading.json_options();
+    let text = without_padding(text, options);
     let demand = match text.len() {
         ..SMALL_INPUT => json::Demand::Everything,
         _ => program.demand(&settings.printing.demand()),
@@ -94,7 +108,7 @@ fn evaluate(program: &Program, settings: &Settings, text: &[u8]) -> Result<Vec<u
             Refusal { payload: error.payload_json().to_owned(), explanation, is_input_malformed }
         })
     })?;
-    Ok(out)
+    Ok((out, printer.take_note()))
 }
 
 fn has_several_values(text: &[u8], options: json::Options) -> bool {

@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use super::{OnPanic, Shared};
 use crate::engine::Worker;
 use crate::stream::records::block::{Block, Pacer};
-use crate::stream::records::decode::{Decoder, Record};
+use crate::stream::records::decode::{Decoder, Item, Record};
 
 /// Room for the other records of a block, so that the memory limit stays one for each record.
 const BLOCK_ALLOWANCE: usize = 64 << 20;
@@ -23,7 +23,7 @@ const PARCELS_PER_PARSER: usize = 5;
 /// A block with its records, and the memory that they live in.
 pub(super) struct Parcel {
     pub block: Block,
-    pub records: Vec<Record>,
+    pub items: Vec<Item>,
     pub lines: u64,
     heap: Heap,
     /// The size that its next block should have.
@@ -57,7 +57,7 @@ pub(super) fn for_each(
         }
 
         let mut helps = shared.reads_files || parsers == 0;
-        let mut decoder = Decoder::new(demand, shared.settings.reading.lenient);
+        let mut decoder = Decoder::new(demand, &shared.settings.reading);
         let mut scratch = heap_like(worker.heap(), 0);
         let mut pacer = Pacer::new(shared.settings.largest_block);
         let (mut early, mut next) = (BTreeMap::<u64, Parcel>::new(), 0);
@@ -94,7 +94,7 @@ fn parse_parcels(
         shared.control.stop();
         drop(full.send(None));
     });
-    let mut decoder = Decoder::new(demand, shared.settings.reading.lenient);
+    let mut decoder = Decoder::new(demand, &shared.settings.reading);
     let take_empty = || empty.lock().recv();
     shared.program.with_worker(|worker| {
         while let Ok(mut parcel) = take_empty()
@@ -115,29 +115,33 @@ fn heap_like(model: &Heap, extra: usize) -> Heap {
 impl Parcel {
     fn new(model: &Heap) -> Self {
         let heap = heap_like(model, BLOCK_ALLOWANCE);
-        Self { block: Block::default(), records: Vec::new(), lines: 0, heap, wanted: 1 }
+        Self { block: Block::default(), items: Vec::new(), lines: 0, heap, wanted: 1 }
     }
 
     fn size(&self) -> usize {
-        self.heap.used() + size_of_val(&self.records[..])
+        self.heap.used() + size_of_val(&self.items[..])
     }
 
     /// Reads and parses the next block, if there is one. Each record is read in `scratch`, an
     /// otherwise empty heap of this thread, and then copied with its strings. The consumer thus
     /// reads one dense run of memory, and is not held up by a cache miss for each string.
     fn fill(&mut self, shared: &Shared, decoder: &mut Decoder, scratch: &mut Heap) -> bool {
-        self.records.clear();
+        self.items.clear();
         // SAFETY: the consumer keeps copies of records only.
         unsafe { self.heap.reset() };
         self.heap.set_stack(scratch.stack_limit(), scratch.stack_size());
         if !shared.source.next(&mut self.block, self.wanted) {
             return false;
         }
-        decoder.rewind();
+        decoder.begin(&self.block);
         // SAFETY: only a copy of the record is kept.
-        while let Some(Record { content, extent }) = unsafe { decoder.next(scratch, &self.block) } {
-            let content = content.and_then(|value| Ok(Limit::catch(|| self.heap.import(value))?));
-            self.records.push(Record { content, extent });
+        while let Some(mut item) = unsafe { decoder.next(scratch, &self.block) } {
+            if let Item::Record(Record { content, .. }) = &mut item
+                && let Ok(value) = *content
+            {
+                *content = Limit::catch(|| self.heap.import(value)).map_err(Into::into);
+            }
+            self.items.push(item);
             // SAFETY: as above.
             unsafe { scratch.reset() };
         }

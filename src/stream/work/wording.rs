@@ -1,4 +1,4 @@
-//! Failures in a user's terms, with a hint where a flag is what was missing.
+//! Failures and surprises in a user's terms, with a hint where a flag is what was missing.
 
 use std::collections::HashMap;
 
@@ -7,6 +7,8 @@ use fusion_runtime::Limit;
 use super::Shared;
 use crate::Program;
 use crate::engine::{Failure, Worker};
+use crate::stream::common::note::Note;
+use crate::stream::common::settings::Settings;
 use crate::stream::output::batch::{Batch, Complaint, Detail};
 use crate::stream::records::block::Block;
 use crate::stream::records::decode::{Flaw, Record};
@@ -15,8 +17,16 @@ use crate::stream::records::framing::Framing;
 pub(super) const ARRAY_HINT: &str =
     "the input is an array, and to take each element as a record, use";
 
+static ARRAY_AS_RECORD: Note = Note::once_per_input(
+    "took this array for one record; to take each element as a record, use --from array",
+);
+static UNUSED_DELIMITER: Note = Note::once_per_run(
+    "--delimiter is for reading tables, and this input is none; for the output, use --out-delimiter",
+);
+
 pub(super) struct Wording<'a> {
     program: &'a Program,
+    settings: &'a Settings,
     detail: Detail,
     /// Finding a line and column takes a pass over the source, so they are kept.
     places: HashMap<u32, Option<String>>,
@@ -24,7 +34,34 @@ pub(super) struct Wording<'a> {
 
 impl<'a> Wording<'a> {
     pub fn new(shared: &Shared<'a, '_>) -> Self {
-        Self { program: shared.program, detail: shared.detail, places: HashMap::new() }
+        let &Shared { program, settings, detail, .. } = shared;
+        Self { program, settings, detail, places: HashMap::new() }
+    }
+
+    /// Begins the batch for `block`.
+    pub fn begin(&self, block: &Block, batch: &mut Batch) {
+        batch.begin(block);
+        let Settings { reading, printing, .. } = self.settings;
+        let writes_usual_table =
+            printing.format.delimiter().is_some() && printing.delimiter.is_none();
+        let reads_table = matches!(block.origin.framing, Framing::Table(_));
+        if reading.table.delimiter.is_some() && writes_usual_table && !reads_table {
+            batch.note(block, 0, &UNUSED_DELIMITER);
+        }
+    }
+
+    /// Adds a note if `record`, which opens its input, is probably an array of the records.
+    #[cold]
+    pub fn note_if_array(&self, record: &Record, block: &Block, batch: &mut Batch) {
+        let text = &block.text()[record.extent.clone()];
+        let is_array_file = match block.origin.framing {
+            Framing::Values => text.starts_with(b"["),
+            Framing::Ndjson => suggests_elements(text),
+            _ => false,
+        };
+        if is_array_file && self.settings.reading.format.is_none() {
+            batch.note(block, record.extent.start, &ARRAY_AS_RECORD);
+        }
     }
 
     /// Adds the failure of `record` to `batch`.
@@ -72,10 +109,15 @@ fn advice_on(limit: Limit) -> &'static str {
     }
 }
 
+#[inline]
+pub(super) fn opens_input(record: &Record, block: &Block) -> bool {
+    block.offset + record.extent.start as u64 <= "\r\n".len() as u64
+}
+
 /// When an input's first record fails, the cause may be that it was read in the wrong format.
 fn format_hint(record: &Record, block: &Block) -> Option<String> {
-    let opens_input = block.offset + record.extent.start as u64 <= "\r\n".len() as u64;
-    if !opens_input || !matches!(block.origin.framing, Framing::Ndjson | Framing::Values) {
+    let is_json = matches!(block.origin.framing, Framing::Ndjson | Framing::Values);
+    if !opens_input(record, block) || !is_json {
         return None;
     }
     let text = &block.text()[record.extent.clone()];

@@ -14,7 +14,8 @@ mod shapes;
 
 use std::sync::Arc;
 
-use super::error::{Cause, Step};
+use super::comments::mend;
+use super::error::{Cause, Fault, Step};
 use super::lexer::Lexer;
 use super::scanner::{Backend, Scanner, with_scanner};
 use super::{Demand, MAX_NESTING, Options, SyntaxError, skip_space};
@@ -108,7 +109,22 @@ impl Reader {
             pass.root(start).map(|end| (pass.built, end))
         });
         memory.stacks.shrink();
-        result.map_err(|fault| fault.explain(text, self.options))
+        result.or_else(|fault| self.read_mended(heap, text, start, fault))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn read_mended(
+        &mut self,
+        heap: &mut Heap,
+        text: &[u8],
+        start: usize,
+        fault: Fault,
+    ) -> Result<(Value, usize), SyntaxError> {
+        let mended = mend(text, start, fault.explain(text, self.options), self.options)?;
+        let copy = heap.bytes(&mended);
+        // SAFETY: the copy is in the arena, where the collector keeps what values point at.
+        unsafe { self.read(heap, copy, 0) }.map(|(value, end)| (value, start + end))
     }
 
     /// Reads a text that holds one value, and nothing else but white space.
@@ -122,7 +138,7 @@ impl Reader {
     ) -> Result<Value, SyntaxError> {
         // SAFETY: the caller vouches for the text.
         let (value, end) = unsafe { self.read(heap, text, 0) }?;
-        let end = skip_space(text, end, Options::default());
+        let end = skip_space(text, end, Options { lines: false, ..self.options });
         let whole = if end == text.len() { Ok(value) } else { Cause::ExpectedEnd.at(end) };
         whole.map_err(|fault| fault.explain(text, self.options))
     }

@@ -65,6 +65,26 @@ fn lenient_reading_mends_numbers_and_text() {
 }
 
 #[test]
+fn lenient_reading_passes_comments_and_trailing_commas() {
+    let long = format!("[1, /*{0}*/ \"{0}\", // {0}\n ]", "x".repeat(999));
+    for (text, expected) in [
+        ("// a\n/* \"b */ 1 // c", "1"),
+        (r#"{/**/"a"/**/:/**/[1/**/,/**/],"//":"\"/*",}"#, r#"{"a":[1],"//":"\"/*"}"#),
+        (&long, &format!("[1,\"{}\"]", "x".repeat(999))),
+    ] {
+        assert_eq!(echo(text, LENIENT), expected);
+        let error = skip(text.as_bytes(), 0, Options::default()).unwrap_err();
+        assert!(error.is_at_comment_or_comma(text.as_bytes()), "{text}");
+    }
+    for (text, offset) in [("[,]", 1), ("[1,,]", 3), ("[1/**/2]", 6), ("[1 /* ]", 7), ("[1/2]", 2)]
+    {
+        assert_eq!(skip(text.as_bytes(), 0, LENIENT).unwrap_err().offset, offset, "{text}");
+    }
+    assert_eq!(skip(b"[1,] [2,]", 4, LENIENT), Ok(9));
+    assert!(skip(b"[1 /*\n*/]", 0, Options { lines: true, ..LENIENT }).is_err());
+}
+
+#[test]
 fn a_spelling_ends_where_its_number_does() {
     let Rig { mut reader, mut heap } = Rig::new(&Demand::Everything, LINES);
     for text in [&b"1.50"[..3], b"1.5.0", b"1.5+"] {

@@ -1,14 +1,18 @@
 //! What a run reads, does and prints.
 
+mod pointer;
 mod printing;
 mod reading;
+mod table;
 
 use std::num::NonZeroUsize;
 
+pub(crate) use pointer::Pointer;
 pub use printing::OutputFormat;
 pub(crate) use printing::Printing;
 pub use reading::InputFormat;
 pub(crate) use reading::{Reading, Shard};
+pub(crate) use table::{Naming, TableSettings};
 
 #[derive(Clone, Default)]
 pub(crate) struct Settings {

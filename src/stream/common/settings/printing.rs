@@ -27,6 +27,8 @@ pub(crate) struct Printing {
     pub skip_null: bool,
     pub each: bool,
     pub columns: Option<Vec<String>>,
+    /// Between the cells of a table, in place of the format's own.
+    pub delimiter: Option<u8>,
     /// Leaves alone the cells that a spreadsheet would run as formulas.
     pub verbatim: bool,
 }
@@ -36,6 +38,11 @@ impl OutputFormat {
 
     pub(crate) fn name(self) -> &'static str {
         ["json", "csv", "tsv"][self as usize]
+    }
+
+    /// What it puts between cells, if it has any.
+    pub(crate) fn delimiter(self) -> Option<u8> {
+        [None, Some(b','), Some(b'\t')][self as usize]
     }
 
     /// The format in which a file of this name would be read back.

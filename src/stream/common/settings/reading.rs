@@ -5,6 +5,7 @@ use std::path::Path;
 use encoding_rs::Encoding;
 use fusion_runtime::json;
 
+use super::{Pointer, TableSettings};
 use crate::stream::common::codec::Codec;
 
 /// How input divides into records.
@@ -19,7 +20,7 @@ pub enum InputFormat {
     Array,
     /// Each line, as a string.
     Lines,
-    /// Each row under the header, as an object of strings. `;` and tabs are detected.
+    /// Each row under the header, as an object of strings. `;`, `|` and tabs are detected.
     Csv,
     /// The same, with tabs between the cells.
     Tsv,
@@ -31,8 +32,11 @@ pub(crate) struct Reading {
     pub format: Option<InputFormat>,
     pub encoding: Option<&'static Encoding>,
     pub lenient: bool,
-    pub delimiter: Option<u8>,
-    pub header_line: Option<u64>,
+    pub table: TableSettings,
+    /// Where the array of [`InputFormat::Array`] is.
+    pub at: Pointer,
+    /// Whether each record comes in an object with its file and line.
+    pub with_origin: bool,
     pub shard: Option<Shard>,
 }
 

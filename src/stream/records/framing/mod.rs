@@ -3,32 +3,27 @@
 //! One worker at a time cuts the input into blocks of whole records, so this is the part of
 //! reading that does not run in parallel, and it looks at as few bytes as each format allows.
 
-mod header;
-mod rows;
-mod values;
+mod json;
+mod line_ends;
+mod table;
 
 use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-use fusion_runtime::json;
-use memchr::{memchr, memrchr};
-
-pub(in crate::stream) use header::{Note, Table};
-pub(in crate::stream) use rows::{Cell, Fault};
+pub(in crate::stream) use json::{skip_padding, without_padding};
+pub(in crate::stream) use line_ends::{LineEnds, length_without_returns};
+pub(in crate::stream) use table::{Cell, Dialect, Fault, LONGEST_QUOTATION, Row, Table};
 
 use crate::stream::common::settings::{InputFormat, Reading};
-use crate::stream::input::{BYTE_ORDER_MARK, Lookahead};
-use rows::RowScanner;
-use values::{ArrayScanner, ValueScanner};
-
-/// A first value that is well formed for this many lines is not a broken line of NDJSON.
-const CONVINCING_LINES: u64 = 10_000;
+use crate::stream::input::{Lookahead, require_text};
+use json::{ArrayScanner, ValueScanner, values_span_lines};
+use table::RowScanner;
 
 /// How one input divides into records.
 pub(in crate::stream) enum Framing {
     Ndjson,
-    Lines,
+    Lines(LineEnds),
     Values,
     Array,
     Table(Table),
@@ -37,33 +32,35 @@ pub(in crate::stream) enum Framing {
 impl Framing {
     /// Settles the framing of the input called `name` from the settings and its first records.
     pub fn detect(name: &str, text: &mut Lookahead, reading: &Reading) -> io::Result<Self> {
-        let mut table = |delimiter| {
-            let table = text.decide(|head, all| Table::detect(head, all, delimiter, reading));
-            table.map(Framing::Table)
-        };
-        match reading.format.unwrap_or_else(|| InputFormat::named_by(Path::new(name))) {
-            InputFormat::Ndjson if reading.format.is_none() => {
-                Ok(if first_value_spans_lines(text) { Framing::Values } else { Framing::Ndjson })
+        let format = reading.format.unwrap_or_else(|| InputFormat::named_by(Path::new(name)));
+        let takes_any_bytes = format == InputFormat::Lines && reading.lenient;
+        if reading.encoding.is_none() && !takes_any_bytes {
+            text.decide(|head, is_all| require_text(head, is_all, reading.lenient))?;
+        }
+        match format {
+            InputFormat::Ndjson if reading.format.is_none() && values_span_lines(text) => {
+                Ok(Framing::Values)
             }
             InputFormat::Ndjson => Ok(Framing::Ndjson),
             InputFormat::Json => Ok(Framing::Values),
             InputFormat::Array => Ok(Framing::Array),
-            InputFormat::Lines => Ok(Framing::Lines),
-            InputFormat::Csv => table(None),
-            InputFormat::Tsv => table(Some(b'\t')),
+            InputFormat::Lines => Ok(Framing::Lines(text.decide(LineEnds::of_text))),
+            InputFormat::Csv => Table::detect(text, None, reading).map(Framing::Table),
+            InputFormat::Tsv => Table::detect(text, Some(b'\t'), reading).map(Framing::Table),
         }
     }
 
-    /// Whether every line feed ends a record, so that reading can start after any of them.
+    /// Whether every line feed ends a record and nothing else ends a line, so that reading can
+    /// start after any of them.
     pub fn is_by_line(&self) -> bool {
-        matches!(self, Framing::Ndjson | Framing::Lines)
+        matches!(self, Framing::Ndjson | Framing::Lines(LineEnds::Feed))
     }
 
-    /// The byte by which lines are counted.
-    pub fn newline(&self) -> u8 {
+    pub fn line_ends(&self) -> LineEnds {
         match self {
-            Framing::Table(table) => table.dialect.newline,
-            _ => b'\n',
+            Framing::Lines(line_ends) => *line_ends,
+            Framing::Table(table) => table.dialect.line_ends,
+            _ => LineEnds::Feed,
         }
     }
 
@@ -76,55 +73,23 @@ impl Framing {
     }
 
     /// A scanner for the text from `offset` on, where an earlier scanner made a cut.
-    pub fn scanner(&self, offset: u64, options: json::Options) -> Scanner {
+    pub fn scanner(&self, offset: u64, reading: &Reading) -> Scanner {
         match self {
-            Framing::Ndjson | Framing::Lines => Scanner::Lines { searched: 0 },
-            Framing::Values => Scanner::Values(ValueScanner::new(options)),
-            Framing::Array => Scanner::Array(ArrayScanner::new(options, offset > 0)),
+            Framing::Ndjson | Framing::Lines(_) => {
+                Scanner::Lines { line_ends: self.line_ends(), searched: 0 }
+            }
+            Framing::Values => Scanner::Values(ValueScanner::new(reading.json_options())),
+            Framing::Array => Scanner::Array(Box::new(ArrayScanner::new(reading, offset > 0))),
             Framing::Table(table) => Scanner::Rows(RowScanner::new(table.dialect)),
         }
     }
 }
 
-fn first_value_spans_lines(text: &mut Lookahead) -> bool {
-    // A document with a NaN or a stray byte should fail once, for that, and not line by line.
-    let options = json::Options { lenient: true, lines: false };
-    let (mut start, mut searched) = (0, 0);
-    let line_end = text.decide(|head, is_all| {
-        start = json::skip_space(head, start, options);
-        let from = std::mem::replace(&mut searched, head.len()).max(start);
-        let end = memchr(b'\n', &head[from..]).map(|found| from + found);
-        (end.is_some() || is_all).then_some(end)
-    });
-    let Some(line_end) = line_end else { return false };
-
-    // The scanner says when the value could be complete. It would follow a broken first line
-    // through a whole file, though, so the text is also validated whenever it has doubled.
-    let mut scanner = ValueScanner::new(options);
-    let mut validated = 0;
-    text.decide(|head, is_all| {
-        let may_be_complete = validated == 0 || is_all || scanner.next(head, false).is_some();
-        if !may_be_complete && head.len() < 2 * validated {
-            return None;
-        }
-        validated = head.len();
-        match json::skip(head, start, options) {
-            Ok(end) => Some(end > line_end),
-            Err(error) if count(b'\n', &head[start..error.offset]) >= CONVINCING_LINES => {
-                Some(true)
-            }
-            // On an unfinished line, the error may only be half a character.
-            Err(error) if !is_all && memchr(b'\n', &head[error.offset..]).is_none() => None,
-            Err(_) => Some(false),
-        }
-    })
-}
-
 /// Finds the end of the last whole record in a text that grows, without going over it again.
 pub(in crate::stream) enum Scanner {
-    Lines { searched: usize },
+    Lines { line_ends: LineEnds, searched: usize },
     Values(ValueScanner),
-    Array(ArrayScanner),
+    Array(Box<ArrayScanner>),
     Rows(RowScanner),
 }
 
@@ -140,10 +105,12 @@ impl Scanner {
     ) -> io::Result<usize> {
         Ok(match self {
             Scanner::Lines { .. } | Scanner::Rows(_) if is_all => text.len(),
-            Scanner::Lines { searched } => {
-                let cut = memrchr(b'\n', &text[*searched..]).map(|end| *searched + end + 1);
-                *searched = text.len() - cut.unwrap_or(0);
-                cut.unwrap_or(0)
+            Scanner::Lines { line_ends, searched } => {
+                let end = line_ends.settled_length(text);
+                let cut =
+                    line_ends.last_start(&text[*searched..end]).map_or(0, |at| *searched + at);
+                *searched = end - cut;
+                cut
             }
             Scanner::Rows(scanner) => scanner.cut(text),
             Scanner::Values(scanner) => scanner.cut(text, is_all, extents),
@@ -160,21 +127,6 @@ impl Scanner {
     }
 }
 
-/// Passes white space, and the byte-order marks that concatenated files leave between records.
-pub(in crate::stream) fn skip_padding(
-    text: &[u8],
-    mut position: usize,
-    options: json::Options,
-) -> usize {
-    loop {
-        position = json::skip_space(text, position, options);
-        if !text[position..].starts_with(BYTE_ORDER_MARK) {
-            return position;
-        }
-        position += BYTE_ORDER_MARK.len();
-    }
-}
-
 /// The first byte from `start` on that is `wanted`, or the end of the text. For the short
 /// distances between delimiters, this beats a call to `memchr`.
 #[inline]
@@ -188,8 +140,4 @@ fn find(text: &[u8], start: usize, wanted: impl Fn(u8) -> bool) -> usize {
         }
     }
     text.len() - tail.iter().skip_while(|&&byte| !wanted(byte)).count()
-}
-
-pub(in crate::stream) fn count(byte: u8, text: &[u8]) -> u64 {
-    memchr::memchr_iter(byte, text).count() as u64
 }
