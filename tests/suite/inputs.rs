@@ -198,6 +198,8 @@ fn comments_and_trailing_commas_take_a_flag() {
     read("in", "// a\n[1,] // b\n2/**/3\n", &["--lenient"]).exits(0).prints("[1]\n2\n3\n");
     let array = "/* ] */ [1, // ,\n 2 /* ] */, /**/ ] // end";
     read("in", array, &["--lenient", "--from", "array"]).exits(0).prints("1\n2\n");
+    read("in", array, &["--from", "array"]).exits(2).says("--lenient");
+    read("in", "[1,\n]", &["--from", "array"]).exits(1).prints("1\n").says("--lenient");
 }
 
 #[test]

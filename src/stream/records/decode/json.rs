@@ -113,6 +113,10 @@ impl JsonDecoder {
         let extent = block.extents.get(cursor.position)?.clone();
         cursor.position += 1;
         let text = &block.text()[extent.clone()];
+        if text.is_empty() && block.text().get(extent.end) == Some(&b']') {
+            let cause = "a comma follows the last element; --lenient allows that";
+            return Some(Record { content: Err(Flaw::Malformed(cause.into())), extent });
+        }
         // SAFETY: the caller keeps the block.
         let content = unsafe { read_document(&mut self.value_reader, heap, text) };
         Some(Record { content, extent })

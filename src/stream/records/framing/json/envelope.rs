@@ -107,6 +107,9 @@ impl Envelope {
 
     /// Goes into the value that starts with `byte`.
     fn open(&mut self, byte: u8) -> Result<Ahead, String> {
+        if byte == b'/' && !self.options.lenient {
+            return Err("it has a comment, which takes --lenient".to_owned());
+        }
         let Some(step) = self.pointer.steps.get(self.depth) else {
             return Err(match self.depth {
                 0 => "--from array needs it to start with `[`; for an array under a key, use --at"
