@@ -48,6 +48,7 @@ mod interp;
 mod ir;
 mod jit;
 mod lang;
+mod memory;
 mod source;
 mod stack;
 mod stream;

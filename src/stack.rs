@@ -1,18 +1,22 @@
 //! Large stacks, for code that recurses as deep as its input. Their pages cost nothing until they
 //! are touched.
 
-use corosensei::stack::{DefaultStack, Stack as _};
+use std::alloc::{Layout, handle_alloc_error};
+use std::hint::black_box;
 
-/// Enough for a million levels of any ordinary function.
-pub const BIG_STACK: usize = 1 << 30;
+use corosensei::stack::{DefaultStack, Stack as _};
+use fusion_runtime::heap::grantable;
+
+use crate::memory::Budget;
+
 /// Kept free below the limit, for the compiler and other code that does not check its depth.
 const MARGIN: usize = 32 << 20;
 /// So much of a stack stays resident after a deep recursion.
 const KEPT: usize = 8 << 20;
 
-/// Runs `work` on a fresh stack of [`BIG_STACK`] bytes.
+/// Runs `work` on a fresh stack, which has room for the deepest source or document.
 pub fn on_big_stack<T>(work: impl FnOnce() -> T) -> T {
-    Stack::new(BIG_STACK).run(work)
+    Stack::new(Budget::get().reading_stack()).run(work)
 }
 
 pub struct Stack(DefaultStack);
@@ -26,14 +30,9 @@ pub struct Extent {
 
 impl Stack {
     /// A stack on which recursion can use `size` bytes, or less if the system will not map that.
-    pub fn new(mut size: usize) -> Self {
-        loop {
-            match DefaultStack::new(size + MARGIN) {
-                Ok(stack) => return Self(stack),
-                Err(cause) if size < MARGIN => panic!("there is no memory for a stack: {cause}"),
-                Err(_) => size /= 2,
-            }
-        }
+    pub fn new(size: usize) -> Self {
+        let smaller = |_| DefaultStack::new(grantable(size + MARGIN).max(KEPT + MARGIN));
+        Self(DefaultStack::new(size + MARGIN).or_else(smaller).unwrap_or_else(|_| out_of_memory()))
     }
 
     pub fn extent(&self) -> Extent {
@@ -44,6 +43,14 @@ impl Stack {
     pub fn run<T>(&mut self, work: impl FnOnce() -> T) -> T {
         corosensei::on_stack(&mut self.0, work)
     }
+}
+
+/// Ends the process as any refused allocation does. That is up to the global allocator, so it is
+/// given a request that it must refuse.
+#[cold]
+fn out_of_memory() -> ! {
+    black_box(Vec::<u8>::with_capacity(isize::MAX as usize));
+    handle_alloc_error(Layout::new::<[u8; MARGIN]>())
 }
 
 impl Extent {

@@ -1,5 +1,6 @@
 //! The `fusion` command: flags, messages and exit statuses.
 
+mod allocator;
 mod commands;
 mod ending;
 mod flags;
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
+pub use allocator::Allocator;
 use commands::{Tool, run};
 use flags::Flags;
 
@@ -52,6 +54,7 @@ struct Cli {
 
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
+    allocator::keep_to_budget();
     let matches = Cli::command().get_matches_from(std::env::args_os().map(shield_number));
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(tool) = cli.tool {

@@ -9,9 +9,10 @@ use fusion_runtime::{Heap, json};
 use parking_lot::{Mutex, ReentrantMutex};
 
 use super::host::HostFunction;
-use super::{Engine, Error, Loaded, Options, Program, Shared, Worker, memory};
+use super::{Engine, Error, Loaded, Options, Program, Shared, Worker};
 use crate::ir::{Module, Root, Settings};
 use crate::lang::{self, Language, Surroundings};
+use crate::memory::Budget;
 use crate::source::Files;
 
 /// Compiling a small function takes about as long as interpreting it some thousands of times.
@@ -37,7 +38,7 @@ impl Builder {
             language: lang::DEFAULT,
             options: Options {
                 engine: Engine::Auto,
-                max_memory: memory::default_limit(),
+                max_memory: None,
                 timeout: None,
                 hot_after: HOT_AFTER,
                 stress: false,
@@ -60,9 +61,11 @@ impl Builder {
     }
 
     /// Limits the memory for the values of one application, and likewise its stack. The default is
-    /// half of what the machine or its control group has.
+    /// half of what the machine or its control group has, and less under `ulimit -v`. The workers
+    /// of a [`Stream`](crate::Stream) share those limits. A host's own threads each get the whole
+    /// default, so a host with many should set this.
     pub fn max_memory(mut self, bytes: usize) -> Self {
-        self.options.max_memory = bytes;
+        self.options.max_memory = Some(bytes);
         self
     }
 
@@ -162,7 +165,8 @@ impl Builder {
 
     fn load(self, root: Root) -> Result<Program, Error> {
         let shared = Arc::new(self.into_shared()?);
-        let (mut stack, mut worker) = Worker::with_stack(&shared);
+        let allowance = Budget::get().allowance(1, shared.options.max_memory);
+        let (mut stack, mut worker) = Worker::with_stack(&shared, allowance);
         let (main, entry) = stack.run(|| {
             let main = shared.module.lock().add_root(root);
             let value =
@@ -171,18 +175,15 @@ impl Builder {
             unsafe { worker.reset() };
             Ok((main, shared.module.lock().entry_point(value)))
         })?;
-        Ok(Program(Arc::new(Loaded {
-            shared,
-            main,
-            entry,
-            idle: Mutex::new(vec![(stack, worker)]),
-        })))
+        let idle = Mutex::new(vec![(stack, worker)]);
+        Ok(Program(Arc::new(Loaded { shared, main, entry, idle }), allowance))
     }
 
     fn into_shared(self) -> Result<Shared, Error> {
+        let max_data_memory = Budget::get().data_arena(self.options.max_memory);
         for (name, text) in &self.arguments {
-            let checked =
-                crate::stack::on_big_stack(|| json::parse(&mut Heap::default(), text).map(drop));
+            let mut heap = Heap::new(Arc::default(), max_data_memory);
+            let checked = crate::stack::on_big_stack(|| json::parse(&mut heap, text).map(drop));
             checked.map_err(|cause| Error::conversion(&format!("argument `{name}`"), &cause))?;
         }
         let now = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_millis() as i64);
@@ -192,7 +193,7 @@ impl Builder {
             arguments: self.arguments,
             sees_environment: self.sees_environment,
             start_time: self.start_time.unwrap_or_else(now),
-            max_data_memory: self.options.max_memory.max(memory::default_limit()),
+            max_data_memory,
         });
         let settings = Settings {
             counts_clauses: self.counts_clauses,

@@ -9,7 +9,6 @@ mod error;
 mod files;
 mod host;
 mod machine;
-mod memory;
 #[cfg(feature = "cli")]
 mod session;
 #[cfg(all(test, feature = "cli"))]
@@ -37,6 +36,7 @@ pub(crate) use worker::{Failure, Worker};
 
 use crate::ir::{FunctionId, GlobalId, Module, Site, demand};
 use crate::lang::Language;
+use crate::memory::{Allowance, Budget};
 use crate::source::Location;
 #[cfg(feature = "cli")]
 use crate::source::{Finding, Source};
@@ -59,7 +59,11 @@ pub enum Engine {
 /// A loaded program. Clones share it, and any number of threads may apply it at once. Its memory
 /// and native code are freed with the last clone.
 #[derive(Clone)]
-pub struct Program(Arc<Loaded>);
+pub struct Program(
+    Arc<Loaded>,
+    /// What each worker gets that is lent through this handle.
+    Allowance,
+);
 
 struct Loaded {
     shared: Arc<Shared>,
@@ -85,7 +89,8 @@ struct Shared {
 #[derive(Clone, Copy)]
 struct Options {
     engine: Engine,
-    max_memory: usize,
+    /// Without one, the budget decides.
+    max_memory: Option<usize>,
     timeout: Option<Duration>,
     /// The calls after which [`Engine::Auto`] compiles a function.
     hot_after: u64,
@@ -149,10 +154,28 @@ impl Program {
         *self.0.shared.stats.lock()
     }
 
+    /// How many of `threads` there is memory for, and the program as each of them is to use it.
+    pub(crate) fn divided_among(&self, threads: usize) -> (Self, usize) {
+        let (budget, max_memory) = (Budget::get(), self.0.shared.options.max_memory);
+        let workers = budget.workers(threads, max_memory);
+        (Self(Arc::clone(&self.0), budget.allowance(workers, max_memory)), workers)
+    }
+
+    /// The program, for workers that need no more than `bytes`.
+    pub(crate) fn within(&self, bytes: usize) -> Self {
+        Self(Arc::clone(&self.0), self.1.within(bytes))
+    }
+
     /// Lends `work` a worker for this thread, and runs it on that worker's stack.
     pub(crate) fn with_worker<T>(&self, work: impl FnOnce(&mut Worker) -> T) -> T {
-        let idle = self.0.idle.lock().pop();
-        let (mut stack, mut worker) = idle.unwrap_or_else(|| Worker::with_stack(&self.0.shared));
+        let Self(loaded, allowance) = self;
+        let mut idle = loaded.idle.lock();
+        // Workers of another size hold memory that is now meant for these.
+        idle.retain(|(_, worker)| worker.allowance == *allowance);
+        let ready = idle.pop();
+        drop(idle);
+        let (mut stack, mut worker) =
+            ready.unwrap_or_else(|| Worker::with_stack(&loaded.shared, *allowance));
         worker.entry = self.0.entry;
         let result = stack.run(|| {
             let result = work(&mut worker);
@@ -160,7 +183,7 @@ impl Program {
             unsafe { worker.reset() };
             result
         });
-        self.0.idle.lock().push((stack, worker));
+        loaded.idle.lock().push((stack, worker));
         result
     }
 

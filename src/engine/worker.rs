@@ -9,14 +9,13 @@ use super::machine::Machine;
 use super::{Activity, Error, ErrorKind, Shared};
 use crate::interp::Host;
 use crate::ir::{Definition, FunctionId, GlobalId, Site};
-use crate::stack::{BIG_STACK, Extent, Stack};
-
-/// However low the memory limit, there is stack for the deepest input.
-const SMALLEST_STACK: usize = 32 << 20;
+use crate::memory::Allowance;
+use crate::stack::{Extent, Stack};
 
 pub(crate) struct Worker {
     machine: Machine,
     pub(super) entry: Result<FunctionId, Value>,
+    pub(super) allowance: Allowance,
     stack: Extent,
     /// Whether a recursion has used up the stack since the last reset.
     has_overflowed: bool,
@@ -42,19 +41,17 @@ impl Failure {
 
 impl Worker {
     /// A worker, and the stack that it must run on.
-    pub(super) fn with_stack(shared: &Arc<Shared>) -> (Stack, Box<Self>) {
-        let options = shared.options;
-        let stack = Stack::new(options.max_memory.clamp(SMALLEST_STACK, BIG_STACK));
+    pub(super) fn with_stack(shared: &Arc<Shared>, allowance: Allowance) -> (Stack, Box<Self>) {
+        let stack = Stack::new(allowance.stack);
         let extent = stack.extent();
-        let mut heap = Heap::new(Arc::clone(&shared.shapes), options.max_memory);
+        let mut heap = Heap::new(Arc::clone(&shared.shapes), allowance.arena);
         heap.set_stack(extent.lowest, extent.size);
-        heap.set_stress(options.stress);
+        heap.set_stress(shared.options.stress);
         let machine = Machine::new(shared, heap);
         let entry = Err(Value::NULL);
-        (
-            stack,
-            Box::new(Self { machine, entry, stack: extent, has_overflowed: false, reader: None }),
-        )
+        let worker =
+            Self { machine, entry, allowance, stack: extent, has_overflowed: false, reader: None };
+        (stack, Box::new(worker))
     }
 
     #[inline]

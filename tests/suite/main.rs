@@ -1,5 +1,7 @@
 //! The integration tests, in one binary to save link time.
 
+#[cfg(target_os = "linux")]
+mod address_limits;
 mod checkpoints;
 mod command;
 mod completions;

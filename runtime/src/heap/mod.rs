@@ -26,6 +26,7 @@ use std::{ptr, slice};
 
 pub use copy::Pool;
 pub use limit::{Limit, Pause};
+pub use pages::grantable;
 
 use crate::object::ShapeCache;
 use crate::value::layout::{MAX_LENGTH, VALUE_SIZE};

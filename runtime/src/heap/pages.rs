@@ -2,6 +2,7 @@
 
 use std::alloc::Layout;
 use std::ops::Range;
+use std::ptr;
 
 use bumpalo::Bump;
 
@@ -26,7 +27,7 @@ pub(super) struct Reservation {
 impl Reservation {
     pub fn new(wanted: usize) -> Self {
         let bump = Bump::new();
-        let mut size = wanted.min(1 << 44) / VALUE_SIZE * VALUE_SIZE;
+        let mut size = grantable(wanted.min(1 << 44)) / VALUE_SIZE * VALUE_SIZE;
         let base = loop {
             let layout = Layout::from_size_align(size, VALUE_SIZE).expect("the size is capped");
             match bump.try_alloc_layout(layout) {
@@ -75,6 +76,35 @@ impl Reservation {
         self.committed = self.base;
         self.committed
     }
+}
+
+/// `wanted`, if the system will map so many bytes. Otherwise a part of it, and one that does not
+/// starve whoever asks next.
+pub fn grantable(wanted: usize) -> usize {
+    if wanted <= STEP || can_map(wanted, 1) {
+        return wanted;
+    }
+    let mut size = wanted / 2;
+    while size > STEP && !can_map(size, 2) {
+        size /= 2;
+    }
+    size
+}
+
+/// Asks the system and not the allocator, to which a refusal may be fatal.
+fn can_map(bytes: usize, times: u32) -> bool {
+    // The allocator adds its headers.
+    let bytes = bytes.saturating_add(STEP);
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
+    // SAFETY: a mapping at an address of the system's choice touches nothing that exists.
+    let start = unsafe { libc::mmap(ptr::null_mut(), bytes, access, kind, -1, 0) };
+    if start == libc::MAP_FAILED {
+        return false;
+    }
+    let fits = times == 1 || can_map(bytes - STEP, times - 1);
+    // SAFETY: nothing else knows of the mapping.
+    unsafe { libc::munmap(start, bytes) };
+    fits
 }
 
 enum Advice {

@@ -6,6 +6,8 @@ use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use fusion_runtime::heap::grantable;
+
 /// A standard stream as a file, without the buffer and the lock that `std` puts around it.
 pub(crate) fn unbuffered(stream: impl AsFd) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
@@ -38,6 +40,14 @@ pub(in crate::stream) fn becomes_ready(file: &File, direction: Direction) -> boo
     unsafe { libc::poll(&mut request, 1, 100) != 0 }
 }
 
+/// The command's allocator does not survive a refusal, so the system is asked first.
+fn try_reserve(buffer: &mut Vec<u8>, bytes: usize) -> io::Result<()> {
+    if bytes > buffer.capacity() && grantable(bytes) < bytes {
+        return Err(io::ErrorKind::OutOfMemory.into());
+    }
+    Ok(buffer.try_reserve(bytes)?)
+}
+
 #[cfg(target_os = "linux")]
 pub(in crate::stream) use linux::*;
 #[cfg(not(target_os = "linux"))]
@@ -61,7 +71,7 @@ mod linux {
     /// cost more than filling them.
     pub fn reserve(buffer: &mut Vec<u8>, bytes: usize) -> io::Result<()> {
         const MANY: usize = 4 << 20;
-        buffer.try_reserve(bytes)?;
+        try_reserve(buffer, bytes)?;
         if buffer.capacity() >= MANY {
             // SAFETY: the advice changes no byte. It covers every page that the buffer touches,
             // because a mapping with mixed advice would have to be copied to grow.
@@ -106,7 +116,7 @@ mod portable {
     pub fn enlarge_pipe(_: &File) {}
 
     pub fn reserve(buffer: &mut Vec<u8>, bytes: usize) -> io::Result<()> {
-        Ok(buffer.try_reserve(bytes)?)
+        try_reserve(buffer, bytes)
     }
 
     pub fn create_unnamed(_: &Path, _: u32) -> Option<File> {

@@ -5,6 +5,7 @@ mod folder;
 mod resume;
 
 use std::fs::Metadata;
+use std::num::NonZeroUsize;
 use std::thread;
 
 use serde_json::Value;
@@ -22,6 +23,7 @@ use super::records::source::{Assignment, Source};
 use super::work::{self, Shared};
 use super::{Ending, Summary};
 use crate::Program;
+use crate::memory::Budget;
 use resume::Start;
 
 pub(crate) struct Job<'a> {
@@ -45,7 +47,8 @@ impl<'a> Job<'a> {
         self.expand_folders(&mut notes)?;
         let files = self.survey()?;
         let replaces_input = self.check_files(&files)?;
-        let Self { program, settings, control, detail, .. } = self;
+        let Self { control, detail, .. } = self;
+        let (program, settings) = &self.within_budget();
         let (mut saver, saved, is_new) = match self.start(&files, &mut notes)? {
             Start::New(saver, saved) => (saver, saved, true),
             Start::Resumed(saver, saved) => (Some(saver), saved, false),
@@ -59,12 +62,14 @@ impl<'a> Job<'a> {
         let columns = columns.map_or_else(Columns::new, Columns::from);
         let assignments = self.assign(&files, &tally);
         let manner = saver.as_ref().map_or(Manner::Staged, |it| Manner::Resumable(it.partial()));
-        let mut outputs = self.open_outputs(manner, results, reports).inspect_err(|_| {
-            // With a mistyped name put right, the job would not be the one that was saved.
-            if let Some(saver) = saver.as_mut().filter(|_| is_new) {
-                let _ = saver.remove();
-            }
-        })?;
+        let mut outputs = self
+            .open_outputs(manner, results, reports, settings.thread_count())
+            .inspect_err(|_| {
+                // With a mistyped name put right, the job would not be the one that was saved.
+                if let Some(saver) = saver.as_mut().filter(|_| is_new) {
+                    let _ = saver.remove();
+                }
+            })?;
         notes.iter().try_for_each(|text| outputs.note(None, text))?;
         let mut sink = Sink::new(outputs, tally, &columns, control, settings.fail_fast);
         sink.saver = saver;
@@ -85,6 +90,16 @@ impl<'a> Job<'a> {
         // What a failed record held would be lost with the input, unless its report keeps it.
         let is_cut_off = sink.outputs.reports.as_ref().is_some_and(Output::is_cut_off);
         conclude(sink, is_exhausted, replaces_input && (detail != Detail::Whole || is_cut_off))
+    }
+
+    /// The program and the settings, with as many threads as there is memory for.
+    fn within_budget(&self) -> (Program, Settings) {
+        let wanted = self.settings.thread_count();
+        let (program, threads) = match self.settings.mode {
+            Mode::Map => self.program.divided_among(wanted),
+            Mode::Fold(_) | Mode::Slurp => (self.program.clone(), Budget::get().parsers(wanted)),
+        };
+        (program, Settings { threads: NonZeroUsize::new(threads), ..self.settings.clone() })
     }
 
     /// The job before its first record.
@@ -130,8 +145,8 @@ impl<'a> Job<'a> {
         manner: Manner,
         results: Mark,
         reports: Mark,
+        threads: usize,
     ) -> Result<Outputs<'a>, StreamError> {
-        let threads = self.settings.thread_count();
         let growing = |target, mark| Output::open(target, Manner::Growing, mark, threads);
         let is_new = results.length == 0;
         let notes = self.notes.map(|target| growing(target, Mark::default())).transpose()?;

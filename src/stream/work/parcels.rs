@@ -10,6 +10,7 @@ use parking_lot::Mutex;
 
 use super::{OnPanic, Shared};
 use crate::engine::Worker;
+use crate::memory::Budget;
 use crate::stream::records::block::{Block, Pacer};
 use crate::stream::records::decode::{Decoder, Item, Record};
 
@@ -41,6 +42,8 @@ pub(super) fn for_each(
     // waiting for input while a parcel waits for it.
     let threads = shared.settings.thread_count().min(MOST_THREADS);
     let parsers = if shared.reads_files || threads == 1 { threads - 1 } else { threads };
+    // The parcels, and a scratch heap for each thread.
+    let largest = Budget::get().parsing_arena(1 + PARCELS_PER_PARSER * parsers + parsers + 1);
     let (give_empty, empty) = mpsc::channel();
     let empty = &Mutex::new(empty);
     thread::scope(move |scope| {
@@ -48,17 +51,17 @@ pub(super) fn for_each(
         let (give_full, full) = mpsc::channel();
         let spawn = move |_: &usize| {
             let give_full = give_full.clone();
-            let parser = move || parse_parcels(shared, demand, empty, &give_full);
+            let parser = move || parse_parcels(shared, demand, largest, empty, &give_full);
             thread::Builder::new().spawn_scoped(scope, parser).is_ok()
         };
         let parsers = (0..parsers).take_while(spawn).count();
         for _ in 0..1 + PARCELS_PER_PARSER * parsers {
-            drop(give_empty.send(Parcel::new(worker.heap())));
+            drop(give_empty.send(Parcel::new(worker.heap(), largest)));
         }
 
         let mut helps = shared.reads_files || parsers == 0;
         let mut decoder = Decoder::new(demand, &shared.settings.reading);
-        let mut scratch = heap_like(worker.heap(), 0);
+        let mut scratch = heap_like(worker.heap(), 0, largest);
         let mut pacer = Pacer::new(shared.settings.largest_block);
         let (mut early, mut next) = (BTreeMap::<u64, Parcel>::new(), 0);
         loop {
@@ -87,6 +90,7 @@ pub(super) fn for_each(
 fn parse_parcels(
     shared: &Shared,
     demand: &Demand,
+    largest: usize,
     empty: &Mutex<Receiver<Parcel>>,
     full: &Sender<Option<Parcel>>,
 ) {
@@ -96,7 +100,7 @@ fn parse_parcels(
     });
     let mut decoder = Decoder::new(demand, &shared.settings.reading);
     let take_empty = || empty.lock().recv();
-    shared.program.with_worker(|worker| {
+    shared.program.within(largest).with_worker(|worker| {
         while let Ok(mut parcel) = take_empty()
             && parcel.fill(shared, &mut decoder, worker.heap())
             && full.send(Some(parcel)).is_ok()
@@ -104,17 +108,18 @@ fn parse_parcels(
     });
 }
 
-/// An empty heap with the shapes and limits of `model`, and room for `extra` bytes more.
-fn heap_like(model: &Heap, extra: usize) -> Heap {
-    let size = (model.used() + model.room()).saturating_add(extra);
+/// An empty heap with the shapes and limits of `model`, and room for `extra` bytes more, up to
+/// `largest` in all.
+fn heap_like(model: &Heap, extra: usize, largest: usize) -> Heap {
+    let size = (model.used() + model.room()).saturating_add(extra).min(largest);
     let mut heap = Heap::new(model.shape_table().clone(), size);
     heap.set_stack(model.stack_limit(), model.stack_size());
     heap
 }
 
 impl Parcel {
-    fn new(model: &Heap) -> Self {
-        let heap = heap_like(model, BLOCK_ALLOWANCE);
+    fn new(model: &Heap, largest: usize) -> Self {
+        let heap = heap_like(model, BLOCK_ALLOWANCE, largest);
         Self { block: Block::default(), items: Vec::new(), lines: 0, heap, wanted: 1 }
     }
 

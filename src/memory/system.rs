@@ -1,27 +1,45 @@
-//! How much memory the process may count on.
+//! What the system says about the memory of this process.
 
 use std::fs;
 use std::path::Path;
-use std::sync::LazyLock;
 
 /// Assumed where the system does not say.
 const FALLBACK: usize = 4 << 30;
 
-/// Half of what the machine or the process's control group has.
-pub fn default_limit() -> usize {
-    static LIMIT: LazyLock<usize> = LazyLock::new(|| {
-        let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-        let limit = control_group_limit(Path::new("/sys/fs/cgroup"), &groups);
-        physical().unwrap_or(FALLBACK).min(limit.unwrap_or(usize::MAX)) / 2
-    });
-    *LIMIT
+pub fn physical() -> usize {
+    setting(libc::_SC_PHYS_PAGES).and_then(bytes_in).unwrap_or(FALLBACK)
 }
 
-fn physical() -> Option<usize> {
+pub fn control_group() -> Option<usize> {
+    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+    control_group_limit(Path::new("/sys/fs/cgroup"), &groups)
+}
+
+/// How much more may be mapped under `ulimit -v` and `ulimit -d`, if either is set.
+pub fn addresses_left() -> Option<usize> {
+    // With each limit, the field of `statm` that counts against it.
+    let left = [(libc::RLIMIT_AS, 0), (libc::RLIMIT_DATA, 5)].map(|(resource, field)| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the pointer is to a valid struct, which a failure leaves as it is.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        (limit.rlim_cur != libc::RLIM_INFINITY)
+            .then(|| (limit.rlim_cur as usize).saturating_sub(mapped(field).unwrap_or(0)))
+    });
+    left.into_iter().flatten().min()
+}
+
+fn mapped(field: usize) -> Option<usize> {
+    let counts = fs::read_to_string("/proc/self/statm").ok()?;
+    bytes_in(counts.split(' ').nth(field)?.parse().ok()?)
+}
+
+fn bytes_in(pages: usize) -> Option<usize> {
+    pages.checked_mul(setting(libc::_SC_PAGESIZE)?)
+}
+
+fn setting(name: libc::c_int) -> Option<usize> {
     // SAFETY: `sysconf` only reads a setting.
-    let [pages, size] =
-        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|it| unsafe { libc::sysconf(it) });
-    usize::try_from(pages).ok()?.checked_mul(usize::try_from(size).ok()?)
+    unsafe { libc::sysconf(name) }.try_into().ok()
 }
 
 /// The lowest limit of any of `groups` or their ancestors, in either version of control groups.
