@@ -225,7 +225,6 @@ impl Program {
     /// The errors that `fusion check` would find, by file, as far as the program may read files.
     /// This reads neither data nor the library, and adds nothing to [`Self::loaded_files`].
     #[cfg(feature = "cli")]
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn errors(&self) -> Vec<(Source, Vec<Finding>)> {
         self.with_module(|module| module.front_end().errors(self.0.main))
     }

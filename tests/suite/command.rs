@@ -34,6 +34,21 @@ fn a_script_gets_the_payload_and_nothing_else() {
 }
 
 #[test]
+fn a_stream_tells_of_mistakes_first_and_runs_all_the_same() {
+    let sandbox = Sandbox::new();
+    sandbox.write("main.fsn", "(0 => 0,\n 1 => total,\n s => s | @shout)");
+    sandbox.write("shout.fsn", "(s => s | @uper)");
+    let notes = sandbox.stream(&["main.fsn"], "0").exits(0).prints("0\n").reports();
+    let [unbound, misspelt] = &notes[..] else { panic!("{notes:?}") };
+    assert_eq!([&unbound["file"], &unbound["line"]], [&json!("main.fsn"), &json!(2)]);
+    assert_eq!(misspelt["file"], "shout.fsn");
+    assert!(misspelt["note"].as_str().unwrap().contains("`@upper`"), "{misspelt}");
+
+    assert_eq!(sandbox.run(&["main.fsn", "0"]).exits(0).err, "");
+    assert_eq!(sandbox.run(&["main.fsn", "1"]).exits(1).reports().len(), 1);
+}
+
+#[test]
 fn debugging_adds_the_reason() {
     let sandbox = Sandbox::new();
     sandbox.write("main.fsn", "(\n  r => r.total\n)").write("data.json", "{}");

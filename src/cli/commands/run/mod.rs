@@ -1,6 +1,7 @@
 //! A run of a program, on one value or on a stream.
 
 mod interrupt;
+mod mistakes;
 mod profile;
 mod progress;
 
@@ -105,6 +106,9 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn once(&self, operand: Option<&OsString>) -> Result<u8, StreamError> {
+        if io::stderr().is_terminal() {
+            mistakes::show(&self.program);
+        }
         let argument = match operand {
             Some(text) if text != "-" => Some(text.as_encoded_bytes()),
             None if io::stdin().is_terminal() => Some(&[][..]),
@@ -127,6 +131,7 @@ impl Run<'_> {
         operands: &[OsString],
         checkpoint: Option<Checkpoint>,
     ) -> Result<u8, StreamError> {
+        mistakes::note(&self.program);
         let input =
             |name: &OsString| if name == "-" { Input::Stdin } else { Input::File(name.into()) };
         let mut inputs: Vec<_> = operands.iter().map(input).collect();
