@@ -13,14 +13,23 @@ pub fn member(heap: &mut Heap, subject: Value, key: Value) -> Outcome {
 /// `subject[index]`
 #[inline]
 pub fn index(heap: &mut Heap, subject: Value, index: Value) -> Outcome {
-    find(subject, index).ok_or_else(|| not_found(heap, subject, index))
+    find(heap, subject, index).ok_or_else(|| not_found(heap, subject, index))
 }
 
 /// `subject[index]`, or nothing where that is an error.
 #[inline]
-pub fn find(subject: Value, index: Value) -> Option<Value> {
+pub fn find(heap: &mut Heap, subject: Value, index: Value) -> Option<Value> {
     match subject.as_array() {
-        Some(elements) => position(elements, index).map(|position| elements[position]),
+        Some(array) => Some(array.get(heap, array.position(index.as_int()?)?)),
+        None => peek(subject, index),
+    }
+}
+
+/// Like [`find`], but [slow](crate::Array::peek) in an old version of an array.
+#[inline]
+pub fn peek(subject: Value, index: Value) -> Option<Value> {
+    match subject.as_array() {
+        Some(array) => Some(array.peek(array.position(index.as_int()?)?)),
         None => subject.as_object()?.get(index.as_str()?),
     }
 }
@@ -30,38 +39,34 @@ pub fn update(heap: &mut Heap, subject: Value, index: Value, value: Value) -> Ou
     if let Some(object) = subject.as_object().filter(|_| index.is(TagSet::STRING)) {
         return Ok(object.set(heap, index, value).value());
     }
-    let place =
-        subject.as_array().and_then(|elements| Some((elements, position(elements, index)?)));
-    let (elements, position) = place.ok_or_else(|| not_found(heap, subject, index))?;
-    Ok(heap.array_with(elements.len(), |_, at| if at == position { value } else { elements[at] }))
+    let place = subject.as_array().and_then(|it| Some((it, it.position(index.as_int()?)?)));
+    let (array, position) = place.ok_or_else(|| not_found(heap, subject, index))?;
+    Ok(array.set(heap, position, value).value())
 }
 
-/// Whether `index` is of the right kind for `subject`.
+/// Whether `index` is of the right kind for `subject`. Null stands for an absent container.
 #[inline]
 pub fn can_index(subject: Value, index: Value) -> bool {
-    (subject.is(TagSet::ARRAY) && index.is(TagSet::INTEGER))
-        || (subject.is(TagSet::OBJECT) && index.is(TagSet::STRING))
+    (subject.is(TagSet::ARRAY | TagSet::NULL) && index.is(TagSet::INTEGER))
+        || (subject.is(TagSet::OBJECT | TagSet::NULL) && index.is(TagSet::STRING))
 }
 
 /// Whether `payload` says that something was absent, which is what `??` forgives.
 pub fn is_absence(payload: Value) -> bool {
-    let kind = payload.as_object().and_then(|object| object.get("kind")?.as_str());
-    matches!(kind, Some("missing_key" | "member_on_non_object" | "index_out_of_range"))
-}
-
-/// Negative indices count from the end.
-#[inline]
-fn position(elements: &[Value], index: Value) -> Option<usize> {
-    let index = index.as_int()?;
-    let position = if index < 0 { index + elements.len() as i64 } else { index };
-    usize::try_from(position).ok().filter(|&position| position < elements.len())
+    let member = |key| payload.as_object()?.get(key)?.as_str();
+    match member("kind") {
+        Some("bad_index") => {
+            member("obj") == Some("null") && matches!(member("idx"), Some("integer" | "string"))
+        }
+        kind => matches!(kind, Some("missing_key" | "member_on_non_object" | "index_out_of_range")),
+    }
 }
 
 #[cold]
 fn not_found(heap: &mut Heap, subject: Value, index: Value) -> Error {
     match subject.as_array() {
-        Some(elements) if index.is(TagSet::INTEGER) => {
-            let members = [("index", index), ("length", elements.len().into())];
+        Some(array) if index.is(TagSet::INTEGER) => {
+            let members = [("index", index), ("length", array.len().into())];
             Error::structured(heap, "index_out_of_range", &members)
         }
         _ if subject.is(TagSet::OBJECT) && index.is(TagSet::STRING) => {

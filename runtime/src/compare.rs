@@ -36,7 +36,11 @@ struct Equality<'h> {
 impl Equality<'_> {
     fn of(&mut self, left: Value, right: Value) -> bool {
         match (left.view(), right.view()) {
-            (View::Array(left), View::Array(right)) => self.of_all(left, right),
+            (View::Array(left), View::Array(right)) => {
+                left.len() == right.len()
+                    && self
+                        .of_all(&left.elements_within(self.heap), &right.elements_within(self.heap))
+            }
             (View::Function { id, captures }, View::Function { id: other, captures: others }) => {
                 id == other && self.of_all(captures, others)
             }

@@ -23,6 +23,7 @@ pub mod object;
 pub mod string;
 pub mod value;
 
+pub use array::{Array, Elements};
 pub use error::{Error, Outcome};
 pub use heap::{Heap, Limit, Pool};
 pub use object::{Object, Shape, Shapes};

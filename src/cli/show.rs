@@ -47,7 +47,8 @@ impl Printer<'_> {
     fn value(&mut self, value: Value, layout: &Layout) {
         self.heap.check_stack();
         match value.view() {
-            View::Array(elements) => {
+            View::Array(array) => {
+                let elements = array.elements_within(self.heap);
                 self.parts(*b"[]", elements.iter().map(|&element| (None, element)), layout);
             }
             View::Object(object) => {
@@ -104,4 +105,12 @@ impl Printer<'_> {
         self.text.push(b'\n');
         self.text.resize(self.text.len() + (2 * depth).min(LONGEST_LINE), b' ');
     }
+}
+
+/// A unified diff of two texts, each with its name.
+pub(super) fn difference(old: (&str, &str), new: (&str, &str)) -> String {
+    let mut options = diffy::DiffOptions::new();
+    options.set_original_filename(old.0.to_owned()).set_modified_filename(new.0.to_owned());
+    let patch = options.create_patch(old.1, new.1);
+    diffy::PatchFormatter::new().suppress_blank_empty(false).fmt_patch(&patch).to_string()
 }

@@ -86,6 +86,7 @@ impl Machine {
     fn compute(&mut self, global: GlobalId, code: FunctionId) -> Result<Value, Value> {
         if !self.files.in_progress.insert(global) {
             self.files.cycles_met += 1;
+            self.memos.spoil();
             let name = self.with_module(|module| module.name(global).to_owned());
             let heap = &mut self.context.heap;
             let path = heap.string(&name);

@@ -9,6 +9,7 @@ use fusion_runtime::{Heap, Value};
 
 use super::Shared;
 use super::files::FileCache;
+use super::memos::MemoCache;
 use super::tiers::Tiers;
 use crate::interp::{Finish, Host, Interpreter, Routine, Start};
 use crate::ir::{BlockId, Effect, FunctionId, Module};
@@ -20,6 +21,7 @@ pub struct Machine {
     pub shared: Arc<Shared>,
     pub tiers: Tiers,
     pub files: FileCache,
+    pub memos: MemoCache,
     /// The hits of each counted clause, when interpreted and in native code.
     pub hits: Vec<[u64; 2]>,
     /// Interpreters that are not running. Each call from native code takes one.
@@ -36,6 +38,7 @@ impl Machine {
             shared: Arc::clone(shared),
             tiers: Tiers::default(),
             files: FileCache::default(),
+            memos: MemoCache::default(),
             hits: Vec::new(),
             spare: Vec::new(),
         }
@@ -106,7 +109,15 @@ impl Machine {
             Effect::Global(global) => return self.global(global),
             Effect::Count(clause) => return self.count(clause, is_native),
             Effect::Load(file) => self.load(file, args[0]),
-            Effect::Host(host) => self.shared.hosts[host].call(&mut self.context.heap, args[0]),
+            Effect::Recall(memo) => return self.recall(memo),
+            Effect::Remember(memo) => {
+                self.remember(memo, args[0]);
+                return Value::NULL;
+            }
+            Effect::Host(host) => {
+                self.memos.note_host_call();
+                self.shared.hosts[host].call(&mut self.context.heap, args[0])
+            }
         };
         outcome.unwrap_or_else(|error| self.context.heap.raise(error.payload, 0))
     }

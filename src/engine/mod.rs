@@ -9,6 +9,7 @@ mod error;
 mod files;
 mod host;
 mod machine;
+mod memos;
 #[cfg(feature = "cli")]
 mod session;
 #[cfg(all(test, feature = "cli"))]

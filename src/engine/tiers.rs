@@ -3,6 +3,9 @@
 //! A function is interpreted until it is hot. Its code then leaves out whatever the profile has not
 //! seen, and each exit lets the interpreter add to the profile. After many exits the code is
 //! retired and the function is compiled again. The last time, nothing is left out.
+//!
+//! Code for one kind of number is much faster than code for two. So the first compilations go by the
+//! later part of the profile alone, and take a kind that was seen only once for an exception.
 
 use std::rc::Rc;
 use std::time::Instant;
@@ -15,6 +18,10 @@ use crate::jit::{Code, Context, Exit, Jit, Listing, Options, Trampoline};
 
 /// How many times a function is compiled on the strength of guesses.
 const MAX_SPECULATIONS: u32 = 6;
+/// How many of those times it is compiled for the usual kinds of number alone.
+const MAX_BOLD_COMPILATIONS: u32 = 2;
+/// The calls that make a function hot, divided by this, say what is usual.
+const HOT_CALLS_PER_SAMPLE: u64 = 2;
 /// Code is retired after the calls that make a function hot, divided by this, have ended in exits.
 /// The allowance doubles with each compilation.
 const HOT_CALLS_PER_EXIT: u64 = 8;
@@ -29,8 +36,10 @@ pub struct Tiers {
 struct Tiered {
     routine: Rc<Routine>,
     code: Option<Rc<Code>>,
-    /// The number of interpreted calls at which to compile it.
-    compile_at: u64,
+    /// The number of interpreted calls at which to look at it again.
+    due_at: u64,
+    /// Whether the profile is to start afresh then, before it is compiled.
+    is_warming_up: bool,
     compilations: u32,
     /// Those taken from the current code.
     exits: u64,
@@ -62,7 +71,7 @@ impl Tiers {
     ) -> Option<Rc<Routine>> {
         match self.functions.get(function.index()) {
             Some(Some(known)) if known.code.is_some() => None,
-            Some(Some(known)) if known.routine.profile.calls() < known.compile_at => {
+            Some(Some(known)) if known.routine.profile.calls() < known.due_at => {
                 Some(Rc::clone(&known.routine))
             }
             _ => self.prepare(function, context, shared),
@@ -80,11 +89,14 @@ impl Tiers {
         let pause = context.heap.pause_clock();
         self.functions.resize_with(self.functions.len().max(id.index() + 1), || None);
         let function = self.functions[id.index()].get_or_insert_with(|| Tiered::new(id, shared));
-        if function.routine.profile.calls() >= function.compile_at {
+        if function.is_due() && function.is_warming_up {
+            function.start_sample(shared);
+        }
+        if function.is_due() {
             let start = Instant::now();
             match self.jit.get_or_insert_with(Jit::new::<Machine>) {
                 Some(jit) => function.compile(id, jit, context, shared),
-                None => function.compile_at = u64::MAX,
+                None => function.due_at = u64::MAX,
             }
             let mut stats = shared.stats.lock();
             stats.compiled_functions += u64::from(function.code.is_some());
@@ -117,6 +129,9 @@ impl Tiers {
             && function.exits > first_allowance << (function.compilations - 1)
         {
             (function.code, function.exits) = (None, 0);
+            if function.compilations < MAX_BOLD_COMPILATIONS {
+                function.due_at = function.routine.profile.calls() + sample_size(shared);
+            }
             self.jit().retire(context, code);
             shared.stats.lock().retired_functions += 1;
         }
@@ -147,25 +162,46 @@ impl Tiers {
 impl Tiered {
     fn new(id: FunctionId, shared: &Shared) -> Self {
         let function = shared.module.lock().optimised(id);
-        let compile_at = match shared.options.engine {
-            Engine::Auto => shared.options.hot_after,
+        let due_at = match shared.options.engine {
+            Engine::Auto => shared.options.hot_after - sample_size(shared),
             Engine::Interp => u64::MAX,
             Engine::Jit => 0,
         };
         let routine = Rc::new(Routine::new(function));
-        Self { routine, code: None, compile_at, compilations: 0, exits: 0, listing: None }
+        let is_warming_up = shared.options.engine == Engine::Auto;
+        Self {
+            routine,
+            code: None,
+            due_at,
+            is_warming_up,
+            compilations: 0,
+            exits: 0,
+            listing: None,
+        }
+    }
+
+    fn is_due(&self) -> bool {
+        self.routine.profile.calls() >= self.due_at
+    }
+
+    fn start_sample(&mut self, shared: &Shared) {
+        self.routine.profile.start_afresh();
+        (self.due_at, self.is_warming_up) = (self.due_at + sample_size(shared), false);
     }
 
     fn compile(&mut self, id: FunctionId, jit: &mut Jit, context: &mut Context, shared: &Shared) {
         self.compilations += 1;
         let options = Options {
             speculates: self.speculated(shared),
+            ignores_exceptions: self.speculated(shared)
+                && self.compilations <= MAX_BOLD_COMPILATIONS,
             polls: shared.options.timeout.is_some(),
         };
         self.listing = shared.options.keeps_listings.then(Listing::default);
         self.code = jit.compile(context, id, &self.routine, options, self.listing.as_mut());
+        self.routine.profile.start_afresh();
         if self.code.is_none() {
-            (self.compile_at, self.compilations, self.listing) = (u64::MAX, 0, None);
+            (self.due_at, self.compilations, self.listing) = (u64::MAX, 0, None);
         }
     }
 
@@ -173,4 +209,8 @@ impl Tiered {
     fn speculated(&self, shared: &Shared) -> bool {
         shared.options.engine == Engine::Auto && self.compilations <= MAX_SPECULATIONS
     }
+}
+
+fn sample_size(shared: &Shared) -> u64 {
+    shared.options.hot_after / HOT_CALLS_PER_SAMPLE
 }

@@ -11,9 +11,17 @@ pub struct Profile {
     calls: Cell<u64>,
     /// How often a branch has led to each block, which is also how often each clause was hit.
     edges: Box<[Cell<u64>]>,
-    tags: Box<[Cell<TagSet>]>,
+    tags: Box<[Cell<SeenTags>]>,
     /// For the result of an operation on an object, the shapes of that object.
     shapes: Box<[Cell<SeenShapes>]>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct SeenTags {
+    ever: TagSet,
+    /// Those seen once, and more than once, since the latest [fresh start](Profile::start_afresh).
+    once: TagSet,
+    again: TagSet,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,7 +54,20 @@ impl Profile {
     }
 
     pub fn tags(&self, var: Var) -> TagSet {
-        self.tags[var.index()].get()
+        self.tags[var.index()].get().ever
+    }
+
+    /// The same, without the kinds of number that seem to have been an exception or a first phase:
+    /// the integer 0 that a float starts as, or the one quotient that was whole.
+    pub fn usual_tags(&self, var: Var) -> TagSet {
+        let SeenTags { ever, again, .. } = self.tags[var.index()].get();
+        if again.intersects(TagSet::NUMBER) { ever - (TagSet::NUMBER - again) } else { ever }
+    }
+
+    /// Lets what is seen from now on say what is usual.
+    pub fn start_afresh(&self) {
+        let fresh = |seen: SeenTags| SeenTags { ever: seen.ever, ..SeenTags::default() };
+        self.tags.iter().for_each(|seen| seen.update(fresh));
     }
 
     pub fn shapes(&self, result: Var) -> SeenShapes {
@@ -66,7 +87,14 @@ impl Profile {
 
     #[inline]
     pub(super) fn note_value(&self, var: Var, value: Value) {
-        self.tags[var.index()].update(|tags| tags | value.tag().into());
+        let (seen, tag) = (&self.tags[var.index()], TagSet::from(value.tag()));
+        if !seen.get().again.intersects(tag) {
+            seen.update(|SeenTags { ever, once, again }| SeenTags {
+                ever: ever | tag,
+                once: once | tag,
+                again: again | (once & tag),
+            });
+        }
     }
 
     #[inline]

@@ -99,4 +99,9 @@ impl Constants {
     pub fn keep(&mut self, heap: &Heap, value: Value) -> Value {
         self.pool.keep(heap, value)
     }
+
+    /// The same, but the memory limit strikes if the copy takes more than `bytes`.
+    pub fn keep_within(&mut self, heap: &Heap, value: Value, bytes: usize) -> Value {
+        self.pool.keep_within(heap, value, bytes)
+    }
 }

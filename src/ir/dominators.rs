@@ -49,6 +49,11 @@ impl Dominators {
         ancestor <= block && self.climb(block, self.node(ancestor).depth) == ancestor
     }
 
+    /// How many levels `block` lies below `ancestor`.
+    pub fn distance(&self, ancestor: BlockId, block: BlockId) -> usize {
+        (self.node(block).depth - self.node(ancestor).depth) as usize
+    }
+
     /// The deepest block that dominates both.
     pub fn common(&self, one: BlockId, other: BlockId) -> BlockId {
         let depth = self.node(one).depth.min(self.node(other).depth);

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use std::sync::LazyLock;
 
 use fusion_runtime::builtins::{self, Builtin};
-use fusion_runtime::{Error, Heap, Object, Outcome, Tag, TagSet, Value};
-use fusion_runtime::{access, array, compare, number, string};
+use fusion_runtime::{Array, Error, Heap, Object, Outcome, Tag, TagSet, Value};
+use fusion_runtime::{access, compare, number, string};
 use smallvec::SmallVec;
 
 use super::{Division, Op, Prim, Site};
@@ -27,20 +27,20 @@ pub fn evaluate(heap: &mut Heap, op: Op, site: Site, args: &[Value]) -> Value {
         Op::Raise => Err(Error { payload: args[0] }),
 
         Op::Element(position) => {
-            let elements = args[0].children();
-            let start = if position < 0 { elements.len() } else { 0 };
-            Ok(elements[start.wrapping_add_signed(position as isize)])
+            let start = if position < 0 { array(args[0]).len() } else { 0 };
+            Ok(array(args[0]).get(heap, start.wrapping_add_signed(position as isize)))
         }
         Op::Slice { front, back } => {
-            Ok(array::slice(args[0], front as usize..args[0].children().len() - back as usize))
+            let whole = array(args[0]);
+            Ok(whole.slice(heap, front as usize..whole.len() - back as usize).value())
         }
         Op::Capture(position) => Ok(args[0].children()[position as usize]),
         Op::Payload => Ok(args[0].children()[0]),
-        Op::Find => Ok(access::find(args[0], args[1]).unwrap_or_else(absent)),
+        Op::Find => Ok(access::find(heap, args[0], args[1]).unwrap_or_else(absent)),
 
-        Op::Append => Ok(array::append(heap, args[0], args[1])),
-        Op::Prepend => Ok(array::prepend(heap, args[0], args[1])),
-        Op::Concat => Ok(array::concat(heap, args[0], args[1])),
+        Op::Append => Ok(array(args[0]).append(heap, args[1]).value()),
+        Op::Prepend => Ok(array(args[1]).prepend(heap, args[0]).value()),
+        Op::Concat => Ok(array(args[0]).concat(heap, array(args[1])).value()),
         Op::Merge => Ok(object(args[0]).merge(heap, object(args[1])).value()),
         Op::Without(keys) => Ok(object(args[0]).without(heap, keys).value()),
         Op::Update => access::update(heap, args[0], args[1], args[2]),
@@ -57,6 +57,8 @@ pub fn evaluate(heap: &mut Heap, op: Op, site: Site, args: &[Value]) -> Value {
         Op::Prim(prim) => primitive(heap, prim, args),
         Op::ByConstant(division, divisor) => divide(heap, division, args[0], divisor.into()),
         Op::Builtin(builtin) => (builtin.0.run)(heap, args[0]),
+        Op::Take(reducer) => Ok(reducer.take(heap, args[0], args[1])),
+        Op::Conclude(reducer) => reducer.conclude(heap, args[0]),
         Op::Call(_) | Op::Effect(_) => unreachable!("calls and effects are the engine's to run"),
     };
     outcome.unwrap_or_else(|error| heap.raise(error.payload, site.0))
@@ -115,6 +117,11 @@ fn builtin_of(prim: Prim) -> &'static Builtin {
     });
     let position = Prim::NAMED.iter().position(|&(_, named)| named == prim);
     BUILTINS[position.expect("primitives without a name are evaluated directly")]
+}
+
+#[inline]
+fn array(value: Value) -> Array {
+    value.as_array().expect("the operand was checked to be an array")
 }
 
 #[inline]

@@ -151,7 +151,7 @@ fn constant_parts(value: Value) -> Option<(Op, Args)> {
     let op = match (value.shape(), value.as_function()) {
         (Some(shape), _) => Op::MakeObject(shape),
         (_, Some((id, _))) => Op::MakeClosure(FunctionId(id)),
-        _ => value.as_array().map(|_| Op::MakeArray)?,
+        _ => value.as_flat().map(|_| Op::MakeArray)?,
     };
     let parts = value.children();
     (parts.len() <= MAX_CONSTANT_PARTS).then(|| (op, parts.iter().map(|&p| p.into()).collect()))

@@ -25,6 +25,7 @@ mod module;
 mod op;
 mod passes;
 mod print;
+mod reducer;
 mod test;
 
 use std::hash::{Hash, Hasher};
@@ -37,8 +38,9 @@ pub use builder::{Builder, Exits, Then};
 pub use constants::Constants;
 pub use dominators::{Dominators, Scoped};
 pub use liveness::Liveness;
-pub use module::{Assembly, Definition, FrontEnd, Module, Origin, Role, Root, Settings};
+pub use module::{Assembly, Definition, FrontEnd, Memo, Module, Origin, Role, Root, Settings};
 pub use op::{BuiltinRef, Callee, Division, Effect, Op, Prim};
+pub use reducer::Reducer;
 pub use test::Test;
 
 macro_rules! index_types {

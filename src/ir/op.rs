@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use fusion_runtime::builtins::Builtin;
 use fusion_runtime::{Shape, Tag, TagSet};
 
-use super::{FunctionId, GlobalId};
+use super::{FunctionId, GlobalId, Reducer};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -71,6 +71,10 @@ pub enum Op {
     ByConstant(Division, i64),
     /// `(argument)`
     Builtin(BuiltinRef),
+    /// `(tally, element)`: the next tally.
+    Take(Reducer),
+    /// `(tally)`: the reducer's result, or its error.
+    Conclude(Reducer),
 
     /// The last argument may be an error.
     Call(Callee),
@@ -89,12 +93,16 @@ pub enum Callee {
 pub enum Effect {
     /// The value of a file, or its error.
     Global(GlobalId),
-    /// `(name)`: `@load`, from the directory of this file.
+    /// `(name)`: the value of the file that this one calls so.
     Load(GlobalId),
     /// `(argument)`: the host function at this position.
     Host(usize),
     /// Counts a hit of this clause, for `--profile`.
     Count(usize),
+    /// The value of this memo, or a placeholder with the error tag if it has none.
+    Recall(usize),
+    /// `(result)`, which may be an error: offers it to this memo.
+    Remember(usize),
 }
 
 /// The built-ins that take their operands unpacked, and that the JIT can do inline.
@@ -117,6 +125,8 @@ pub enum Prim {
     Length,
     ConcatText,
     ToString,
+    /// An empty array with room for as many elements as an array has.
+    Room,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -143,6 +153,14 @@ impl Op {
         }
     }
 
+    /// Whether the operation may use up spare room beside an operand, so that doing it again would
+    /// take a copy.
+    pub fn can_grow(self) -> bool {
+        use Op::*;
+        matches!(self, Append | Prepend | Concat | Merge | Without(_) | Update | Join)
+            || self == Prim(self::Prim::ConcatText)
+    }
+
     /// Whether the result merely holds the operands side by side.
     pub fn is_constructor(self) -> bool {
         matches!(self, Op::MakeArray | Op::MakeObject(_) | Op::MakeClosure(_))
@@ -151,9 +169,10 @@ impl Op {
     /// The tags that the result may have, given those of each operand.
     pub fn result_tags(self, operand: impl Fn(usize) -> TagSet) -> TagSet {
         match self {
-            Op::MakeArray | Op::Slice { .. } | Op::Append | Op::Prepend | Op::Concat => {
-                TagSet::ARRAY
-            }
+            Op::MakeArray => TagSet::FLAT_ARRAY,
+            Op::Slice { .. } => operand(0) & TagSet::ARRAY,
+            Op::Append | Op::Prepend => TagSet::ARRAY - Tag::Range.into(),
+            Op::Concat => TagSet::ARRAY,
             Op::MakeObject(_) => Tag::Shaped.into(),
             Op::Merge | Op::Without(_) => TagSet::OBJECT,
             Op::MakeClosure(_) => TagSet::FUNCTION,
@@ -171,6 +190,9 @@ impl Op {
             }
             Op::ByConstant(..) => COMPUTED | error_unless(operand(0).is_within(TagSet::NUMBER)),
             Op::Builtin(builtin) => builtin.0.gives | TagSet::ERROR,
+            Op::Take(Reducer::Length) | Op::Conclude(Reducer::Length) => Tag::Int.into(),
+            Op::Take(_) => TagSet::NUMBER | TagSet::ARRAY,
+            Op::Conclude(reducer) => reducer.builtin().gives | TagSet::ERROR,
             Op::Find | Op::Call(_) | Op::Effect(_) => TagSet::ANY,
         }
     }
@@ -186,7 +208,7 @@ fn error_unless(cannot_fail: bool) -> TagSet {
 
 impl Prim {
     /// The built-ins that are primitives.
-    pub const NAMED: [(&str, Prim); 17] = [
+    pub const NAMED: [(&str, Prim); 18] = [
         ("add", Prim::Add),
         ("subtract", Prim::Subtract),
         ("multiply", Prim::Multiply),
@@ -204,12 +226,13 @@ impl Prim {
         ("length", Prim::Length),
         ("concat", Prim::ConcatText),
         ("toString", Prim::ToString),
+        ("internal/roomFor", Prim::Room),
     ];
 
     /// Whether it takes two operands, rather than one.
     pub fn is_binary(self) -> bool {
         use Prim::*;
-        !matches!(self, Negate | Floor | SquareRoot | Length | ToString)
+        !matches!(self, Negate | Floor | SquareRoot | Length | ToString | Room)
     }
 
     fn result_tags(self, operand: impl Fn(usize) -> TagSet) -> TagSet {
@@ -227,6 +250,7 @@ impl Prim {
             }
             Prim::Equal => (TagSet::BOOLEAN, true),
             Prim::Length => (Tag::Int.into(), all(TagSet::ARRAY | TagSet::OBJECT | TagSet::STRING)),
+            Prim::Room => (TagSet::FLAT_ARRAY, true),
             Prim::ConcatText => (TagSet::STRING, all(TagSet::STRING)),
             Prim::ToString => (TagSet::STRING, all(TagSet::INTEGER | TagSet::STRING)),
         };

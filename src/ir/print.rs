@@ -86,11 +86,15 @@ impl Display for Op {
                 return write!(f, "{}_by[{divisor}]", Op::Prim(Prim::Divide(division)));
             }
             Op::Builtin(builtin) => return write!(f, "@{}", builtin.0.name),
+            Op::Take(reducer) => return write!(f, "take[{}]", reducer.name()),
+            Op::Conclude(reducer) => return write!(f, "conclude[{}]", reducer.name()),
             Op::Call(callee) => return callee.fmt(f),
             Op::Effect(Effect::Global(global)) => return write!(f, "global[{}]", global.0),
             Op::Effect(Effect::Load(_)) => "load",
             Op::Effect(Effect::Host(host)) => return write!(f, "host[{host}]"),
             Op::Effect(Effect::Count(clause)) => return write!(f, "count[{clause}]"),
+            Op::Effect(Effect::Recall(memo)) => return write!(f, "recall[{memo}]"),
+            Op::Effect(Effect::Remember(memo)) => return write!(f, "remember[{memo}]"),
         };
         f.write_str(name)
     }

@@ -1,6 +1,6 @@
 //! The questions that a branch can ask, and what their answers imply.
 
-use fusion_runtime::{TagSet, Value, compare};
+use fusion_runtime::{Array, TagSet, Value, compare};
 
 #[derive(Clone, Copy)]
 pub enum Test {
@@ -28,7 +28,7 @@ impl Test {
 
     #[inline]
     pub fn holds(self, subject: Value) -> bool {
-        let length = || subject.as_array().map_or(0, <[Value]>::len);
+        let length = || subject.as_array().map_or(0, Array::len);
         match self {
             Test::Tags(tags) => subject.is(tags),
             Test::Equals(atom) => compare::atom_equals(atom, subject),
@@ -73,7 +73,7 @@ impl Knowledge {
 
     pub fn of_constant(value: Value) -> Self {
         match (value.as_array(), Test::equal_to(value)) {
-            (Some(elements), _) => Self::of_array(elements.len()),
+            (Some(array), _) => Self::of_array(array.len()),
             (None, Some(test)) => Self::of_tags(value.tag().into()).after(test, true),
             (None, None) => Self::of_tags(value.tag().into()),
         }

@@ -215,7 +215,7 @@ unsafe extern "C" fn collect(context: &mut Context, mark: Mark, count: usize) {
 }
 
 extern "C" fn find(subject: Value, index: Value) -> Value {
-    access::find(subject, index).unwrap_or_else(absent)
+    access::peek(subject, index).unwrap_or_else(absent)
 }
 
 extern "C" fn find_and_cache(subject: Value, key: Value, line: &mut CacheLine) -> Value {

@@ -68,6 +68,8 @@ pub struct Exit {
 pub struct Options {
     /// Whether to leave out what the profile has not seen.
     pub speculates: bool,
+    /// Whether to leave out, as well, the kinds of number that were not the usual ones.
+    pub ignores_exceptions: bool,
     /// Whether there is a timeout.
     pub polls: bool,
 }

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use crate::value::layout::NEGATIVE;
-use crate::{Error, Object, Tag, Value, string};
+use crate::{Array, Elements, Error, Object, Tag, Value, string};
 
 /// Reads `argument` as a `T`, or fails with `complaint`.
 #[inline]
@@ -59,7 +59,8 @@ from_value! {
     i64: Value::as_int;
     BigInt: Value::to_big_integer;
     &str: Value::as_str;
-    &[Value]: Value::as_array;
+    Array: Value::as_array;
+    Elements<'_>: |value: Value| value.as_array().map(Array::elements);
     Object: Value::as_object;
     Text<'_>: |value: Value| Some(Text { value, text: value.as_str()? });
 }
@@ -90,7 +91,8 @@ macro_rules! tuple_from_value {
         impl<$($element: FromValue),*> FromValue for ($($element,)*) {
             #[inline]
             fn from_value(value: Value) -> Option<Self> {
-                let mut elements = value.as_array()?.iter().copied();
+                let array = value.as_array()?;
+                let mut elements = (0..array.len()).map(|position| array.peek(position));
                 let tuple = ($(elements.next().map_or_else($element::absent, $element::from_value)?,)*);
                 elements.next().is_none().then_some(tuple)
             }

@@ -1,16 +1,14 @@
 //! Measuring, cutting, searching and building arrays. Most of these take a string as well.
 
-use std::ops::Range;
-
 use memchr::memmem;
 use num_bigint::BigInt;
-use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
+use smallvec::SmallVec;
 
 use super::Builtin;
 use super::argument::{Clamped, FromValue, read};
-use super::budget::{Gathered, Pace, array_of, object_of};
-use crate::{Heap, Outcome, TagSet, Value, View, array, compare, string};
+use super::budget::{Gathered, Pace, array_of, object_of, poll_if_long};
+use crate::{Array, Elements, Heap, Outcome, TagSet, Value, View, array, compare, number, string};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -99,67 +97,58 @@ pub const TABLE: &[Builtin] = &[
         example: "",
         run: progression,
     },
+    Builtin {
+        name: "internal/roomFor",
+        pure: true,
+        gives: TagSet::FLAT_ARRAY,
+        doc: "`array`: an empty one, to which as many elements can be appended without a copy.",
+        example: "",
+        run: |heap, model| Ok(array::with_room(heap, model.as_array().map_or(0, Array::len))),
+    },
 ];
 
-fn length(_: &mut Heap, argument: Value) -> Outcome {
+fn length(heap: &mut Heap, argument: Value) -> Outcome {
     match argument.view() {
-        View::Array(elements) => Ok(elements.len().into()),
-        View::String(_) => Ok(string::length(argument).into()),
+        View::Array(array) => Ok(array.len().into()),
+        View::String(_) => Ok(string::length(heap, argument).into()),
         View::Object(object) => Ok(object.len().into()),
         _ => Err("length: expected a string, array, or object".into()),
     }
 }
 
-fn slice(_: &mut Heap, argument: Value) -> Outcome {
+fn slice(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "slice: expected [array or string, integer start, optional integer end]";
     let (whole, Clamped(start), end): (Value, _, Option<Clamped>) = read(argument, WRONG)?;
     let end = end.map_or(i64::MAX, |end| end.0);
-    let between = |start: usize, end: usize| -> Range<usize> { start..end.max(start) };
     match whole.view() {
-        View::Array(elements) => {
-            let offset = |position| element_offset(elements.len(), position);
-            Ok(array::slice(whole, between(offset(start), offset(end))))
+        View::Array(array) => {
+            let [start, end] = [start, end].map(|position| array::clamp(array.len(), position));
+            Ok(array.slice(heap, start..end.max(start)).value())
         }
-        View::String(text) => {
-            let bytes = between(byte_offset(text, start), byte_offset(text, end));
-            Ok(string::substring(whole, &text[bytes]))
-        }
+        View::String(_) => Ok(string::slice(heap, whole, start, end)),
         _ => Err(WRONG.into()),
-    }
-}
-
-fn element_offset(length: usize, position: i64) -> usize {
-    let distance = position.unsigned_abs().min(length as u64) as usize;
-    if position < 0 { length - distance } else { distance }
-}
-
-/// Walks from the end that `position` counts from, so a short slice of a long text is cheap.
-fn byte_offset(text: &str, position: i64) -> usize {
-    let mut starts = text.char_indices().map(|(start, _)| start);
-    match position.unsigned_abs() as usize {
-        distance if distance >= text.len() => element_offset(text.len(), position),
-        distance if position < 0 => starts.nth_back(distance - 1).unwrap_or(0),
-        distance => starts.nth(distance).unwrap_or(text.len()),
     }
 }
 
 fn chunk(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "chunk: expected [array, positive integer]";
-    let (whole, Clamped(size)): (Value, _) = read(argument, WRONG)?;
-    let length = whole.as_array().filter(|_| size > 0).ok_or(WRONG)?.len();
-    let size = size as usize;
-    Ok(heap.array_with(length.div_ceil(size), |_, index| {
-        array::slice(whole, index * size..length.min(index * size + size))
+    let (whole, Clamped(size)): (Array, _) = read(argument, WRONG)?;
+    let size = usize::try_from(size).ok().filter(|&size| size > 0).ok_or(WRONG)?;
+    Ok(heap.array_with(whole.len().div_ceil(size), |heap, index| {
+        whole.slice(heap, index * size..whole.len().min(index * size + size)).value()
     }))
 }
 
 fn reverse(heap: &mut Heap, argument: Value) -> Outcome {
     match argument.view() {
-        View::Array(elements) => {
+        View::Array(array) => {
+            let elements = array.elements();
+            poll_if_long(heap, size_of_val(&*elements));
             Ok(heap.array_with(elements.len(), |_, index| elements[elements.len() - 1 - index]))
         }
         View::String(text) => {
             heap.ensure_room(text.len());
+            poll_if_long(heap, text.len());
             Ok(heap.string(&text.chars().rev().collect::<String>()))
         }
         _ => Err("reverse: expected an array or a string".into()),
@@ -168,37 +157,40 @@ fn reverse(heap: &mut Heap, argument: Value) -> Outcome {
 
 fn zip(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "zip: expected two or more arrays";
-    let arrays: &[Value] = read(argument, WRONG)?;
-    if arrays.len() < 2 || !arrays.iter().all(|array| array.is(TagSet::ARRAY)) {
-        return Err(WRONG.into());
-    }
-    let shortest = arrays.iter().map(|array| array.children().len()).min().unwrap_or(0);
+    let arrays: Elements = read(argument, WRONG)?;
+    let arrays: Option<SmallVec<[_; 4]>> = arrays.iter().map(|array| array.as_array()).collect();
+    let arrays = arrays.filter(|arrays| arrays.len() >= 2).ok_or(WRONG)?;
+    let shortest = arrays.iter().map(|array| array.len()).min().unwrap_or(0);
+    heap.ensure_room((arrays.len() * shortest).saturating_mul(size_of::<Value>()));
+    let columns: SmallVec<[_; 4]> =
+        arrays.iter().map(|array| array.slice(heap, 0..shortest).elements()).collect();
     Ok(heap.array_with(shortest, |heap, row| {
-        heap.array_with(arrays.len(), |_, column| arrays[column].children()[row])
+        heap.array_with(columns.len(), |_, column| columns[column][row])
     }))
 }
 
 fn flatten(heap: &mut Heap, argument: Value) -> Outcome {
-    fn gather(heap: &Heap, elements: &[Value], leaves: &mut Gathered<Value>, pace: &mut Pace) {
+    fn gather(heap: &Heap, array: Array, leaves: &mut Gathered<Value>, pace: &mut Pace) {
         pace.descend(heap);
-        for &element in elements {
+        for &element in array.elements_within(heap).iter() {
             match element.as_array() {
                 Some(inner) => gather(heap, inner, leaves, pace),
                 None => leaves.push(heap, element),
             }
         }
     }
-    let elements = read(argument, "flatten: expected an array")?;
+    let array = read(argument, "flatten: expected an array")?;
     let mut leaves = Gathered::new();
-    gather(heap, elements, &mut leaves, &mut Pace::default());
+    gather(heap, array, &mut leaves, &mut Pace::default());
     Ok(heap.array(&leaves))
 }
 
 fn compact(heap: &mut Heap, argument: Value) -> Outcome {
     match argument.view() {
-        View::Array(elements) => {
-            Ok(array_of(heap, elements.iter().copied().filter(|element| !element.is_null())))
-        }
+        View::Array(array) => Ok(array_of(
+            heap,
+            array.elements().iter().copied().filter(|element| !element.is_null()),
+        )),
         View::Object(object) => {
             Ok(object_of(heap, object.entries().filter(|(_, value)| !value.is_null())))
         }
@@ -225,10 +217,17 @@ fn index_of(heap: &mut Heap, argument: Value) -> Outcome {
 /// searched.
 fn search(heap: &Heap, whole: Value, wanted: Value) -> Option<Option<usize>> {
     Some(match whole.as_array() {
-        Some(elements) => {
-            elements.iter().position(|&element| compare::equals(heap, wanted, element))
+        Some(array) => {
+            poll_if_long(heap, array.len() * size_of::<Value>());
+            array.elements().iter().position(|&element| {
+                poll_if_long(heap, wanted.bytes().len());
+                compare::equals(heap, wanted, element)
+            })
         }
-        None => memmem::find(whole.as_str()?.as_bytes(), wanted.as_str()?.as_bytes()),
+        None => {
+            poll_if_long(heap, whole.bytes().len());
+            memmem::find(whole.as_str()?.as_bytes(), wanted.as_str()?.as_bytes())
+        }
     })
 }
 
@@ -239,16 +238,14 @@ fn progression(heap: &mut Heap, argument: Value) -> Outcome {
     {
         let is_towards_end = (start < end) == (step > 0);
         let distance = if is_towards_end { start.abs_diff(end) } else { 0 };
-        // Every element lies between two `i64`s, so the wrapped sums are the true ones.
-        return Ok(heap.array_with(distance.div_ceil(step.unsigned_abs()) as usize, |_, index| {
-            start.wrapping_add(step.wrapping_mul(index as i64)).into()
-        }));
+        let length = if step == 1 { distance } else { distance.div_ceil(step.unsigned_abs()) };
+        return Ok(array::range(heap, start, step, length as usize));
     }
     let (start, end, step): (BigInt, BigInt, BigInt) = read(argument, WRONG)?;
     if step.is_zero() {
         return Err(WRONG.into());
     }
-    let count = (end - &start).div_ceil(&step);
+    let count = -number::big_division(heap, &(&start - end), &step).0;
     let count = if count.is_negative() { 0 } else { count.to_usize().unwrap_or(usize::MAX) };
     Ok(heap.array_with(count, |heap, index| heap.integer(&(&start + &step * index))))
 }

@@ -7,7 +7,7 @@ use bigdecimal::{BigDecimal, RoundingMode};
 use super::Builtin;
 use super::argument::read;
 use super::convert::numeral;
-use crate::{Error, Heap, Outcome, TagSet, Value, json};
+use crate::{Elements, Error, Heap, Outcome, TagSet, Value, json};
 
 /// The longest numeral, and the furthest that an exponent may move its point. It keeps a short
 /// text such as `1e999999999` from costing unlimited time.
@@ -47,7 +47,7 @@ fn sum(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str =
         "decimal/sum: expected an array of numbers or numeric strings, of up to 10,000 digits";
     let (mut total, mut places) = (BigDecimal::default(), 0);
-    for &term in read::<&[Value]>(argument, WRONG)? {
+    for &term in read::<Elements>(argument, WRONG)?.iter() {
         // Even a short term is brought to as many places as the total has.
         heap.poll();
         let term = decimal(heap, term, WRONG)?;

@@ -11,7 +11,8 @@ use super::Builtin;
 use super::argument::read;
 use super::budget::{Gathered, Pace, object_of, poll_if_long};
 use super::convert::text_form;
-use crate::{Error, Heap, Outcome, TagSet, Value, View, array, compare};
+use crate::array::flat;
+use crate::{Elements, Error, Heap, Outcome, TagSet, Value, View, compare};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -57,13 +58,13 @@ pub const TABLE: &[Builtin] = &[
 ];
 
 fn unique(heap: &mut Heap, argument: Value) -> Outcome {
-    let elements = read(argument, "unique: expected an array")?;
-    Ok(first_of_each(heap, elements, elements))
+    let elements: Elements = read(argument, "unique: expected an array")?;
+    Ok(first_of_each(heap, &elements, &elements))
 }
 
 fn unique_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
-    let (keys, elements) = read(argument, "uniqueBy: expected an array")?;
-    Ok(first_of_each(heap, keys, elements))
+    let (keys, elements): (Elements, Elements) = read(argument, "uniqueBy: expected an array")?;
+    Ok(first_of_each(heap, &keys, &elements))
 }
 
 fn first_of_each(heap: &mut Heap, keys: &[Value], elements: &[Value]) -> Value {
@@ -108,10 +109,15 @@ impl Hashing<'_> {
                 poll_if_long(self.heap, value.bytes().len());
                 value.bytes().hash(&mut hasher);
             }
-            View::Array(_) | View::Function { .. } => {
-                value.count().hash(&mut hasher);
-                for &child in value.children() {
-                    self.of(child)?.hash(&mut hasher);
+            View::Array(array) => {
+                for &element in array.elements_within(self.heap).iter() {
+                    self.of(element)?.hash(&mut hasher);
+                }
+            }
+            View::Function { id, captures } => {
+                id.hash(&mut hasher);
+                for &capture in captures {
+                    self.of(capture)?.hash(&mut hasher);
                 }
             }
             View::Object(object) => {
@@ -131,9 +137,9 @@ impl Hashing<'_> {
 
 fn group_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "groupBy: expected f to give keys that JSON can hold";
-    let (keys, elements): (_, &[Value]) = read(argument, WRONG)?;
+    let (keys, elements): (Elements, Elements) = read(argument, WRONG)?;
     let mut group_of = Vec::with_capacity(elements.len());
-    let groups = classify(heap, keys, WRONG, |group| group_of.push(group))?;
+    let groups = classify(heap, &keys, WRONG, |group| group_of.push(group))?;
 
     // A counting sort into one buffer, of which each group is a slice.
     let mut ends = Vec::with_capacity(groups.len());
@@ -142,30 +148,29 @@ fn group_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
         start + group.size
     });
     let mut sorted = vec![Value::NULL; group_of.len()];
-    for (&group, &element) in group_of.iter().zip(elements) {
+    for (&group, &element) in group_of.iter().zip(elements.iter()) {
         sorted[ends[group]] = element;
         ends[group] += 1;
     }
     let buffer = heap.array(&sorted);
-    let members = groups.iter().zip(ends);
-    Ok(object_of(
-        heap,
-        members.map(|(group, end)| (group.name, array::slice(buffer, end - group.size..end))),
-    ))
+    let member =
+        |(group, end): (&Group, _)| (group.name, flat::slice(buffer, end - group.size..end));
+    Ok(object_of(heap, groups.iter().zip(ends).map(member)))
 }
 
 fn count_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "countBy: expected f to give keys that JSON can hold";
-    let groups = classify(heap, read(argument, WRONG)?, WRONG, |_| ())?;
+    let groups = classify(heap, &read::<Elements>(argument, WRONG)?, WRONG, |_| ())?;
     Ok(object_of(heap, groups.iter().map(|group| (group.name, group.size.into()))))
 }
 
 fn index_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "indexBy: expected f to give keys that JSON can hold";
-    let (keys, elements): (&[Value], &[Value]) = read(argument, WRONG)?;
+    let (keys, elements): (Elements, Elements) = read(argument, WRONG)?;
     let mut members = Gathered::new();
-    for (&key, &element) in keys.iter().zip(elements) {
+    for (&key, &element) in keys.iter().zip(elements.iter()) {
         let name = text_form(heap, key).map_err(|_| WRONG)?;
+        poll_if_long(heap, name.bytes().len());
         members.push(heap, (name, element));
     }
     Ok(heap.object(&members))

@@ -6,7 +6,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::Builtin;
 use super::argument::{Clamped, read};
-use crate::{Heap, Outcome, TagSet, Value, View, number};
+use crate::{Elements, Heap, Outcome, TagSet, Value, View, number};
 
 pub const SUM: &[Builtin] = &[Builtin {
     name: "sum",
@@ -98,7 +98,7 @@ pub const TABLE: &[Builtin] = &[
 /// The result of `|+ @add`, without a new big integer for every step.
 fn sum(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "sum: expected an array of numbers";
-    let numbers: &[Value] = read(argument, WRONG)?;
+    let numbers: Elements = read(argument, WRONG)?;
     let integers = numbers.iter().take_while(|number| number.is(TagSet::INTEGER)).count();
     let (integers, rest) = numbers.split_at(integers);
 
@@ -156,8 +156,10 @@ fn round(heap: &mut Heap, argument: Value) -> Outcome {
     let integer: BigInt = read(number, WRONG)?;
     // Any place far enough to the left gives zero.
     let places = places.max(-(integer.bits() as i64 / 3 + 2));
-    let rounded = BigDecimal::from(integer).with_scale_round(places, RoundingMode::HalfUp);
-    Ok(heap.integer(&rounded.with_scale(0).into_bigint_and_scale().0))
+    let unit = integer_power(heap, &10.into(), &(-places).into());
+    let (units, _) = number::big_division(heap, &(integer.abs() + &unit / 2), &unit);
+    let rounded = number::big_product(heap, &units, &unit) * integer.signum();
+    Ok(heap.integer(&rounded))
 }
 
 /// Rounds the shortest decimal that reads as `float`, so that 1.005 goes up as it would on paper.

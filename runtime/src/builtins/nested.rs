@@ -6,7 +6,7 @@ use super::argument::{FromValue, Text, read};
 use super::budget::{Gathered, Pace, push_text};
 use super::text::parts_between;
 use super::{Builtin, refusal};
-use crate::{Error, Heap, Object, Outcome, TagSet, Value, access, array};
+use crate::{Elements, Error, Heap, Object, Outcome, TagSet, Value, access};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -64,7 +64,7 @@ fn merge(heap: &mut Heap, argument: Value) -> Outcome {
         let mut changes = overlay;
         for (key, value) in overlay.entries() {
             if let Some(inner) = value.as_object()
-                && let Some(inner_base) = access::find(base.value(), key).and_then(Value::as_object)
+                && let Some(inner_base) = access::peek(base.value(), key).and_then(Value::as_object)
             {
                 let value = merged(heap, inner_base, inner, pace);
                 changes = changes.set(heap, key, value);
@@ -77,30 +77,31 @@ fn merge(heap: &mut Heap, argument: Value) -> Outcome {
 }
 
 /// An array of keys and indices.
-struct Path<'v>(&'v [Value]);
+struct Path<'v>(Elements<'v>);
 
 impl FromValue for Path<'_> {
     fn from_value(value: Value) -> Option<Self> {
         let is_step = |step: &Value| step.is(TagSet::STRING | TagSet::INTEGER);
-        value.as_array().filter(|steps| steps.iter().all(is_step)).map(Self)
+        Elements::from_value(value).filter(|steps| steps.iter().all(is_step)).map(Self)
     }
 }
 
-fn get_path(_: &mut Heap, argument: Value) -> Outcome {
+fn get_path(heap: &mut Heap, argument: Value) -> Outcome {
     let (root, Path(steps)) =
         read(argument, "getPath: expected [value, array of strings and integers]")?;
-    Ok(steps.iter().try_fold(root, |value, &step| access::find(value, step)).unwrap_or(Value::NULL))
+    let found = steps.iter().try_fold(root, |value, &step| access::find(heap, value, step));
+    Ok(found.unwrap_or(Value::NULL))
 }
 
 fn set_path(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "setPath: expected [value, array of strings and integers, new value]";
     let (mut place, Path(steps), new): (Value, _, Value) = read(argument, WRONG)?;
     let mut containers = Gathered::new();
-    for &step in steps {
+    for &step in steps.iter() {
         containers.push(heap, place);
-        place = access::find(place, step).unwrap_or(Value::NULL);
+        place = access::find(heap, place, step).unwrap_or(Value::NULL);
     }
-    let mut outwards = containers.iter().zip(steps).rev();
+    let mut outwards = containers.iter().zip(steps.iter()).rev();
     outwards.try_fold(new, |inner, (&container, &step)| set_step(heap, container, step, inner))
 }
 
@@ -110,8 +111,8 @@ fn set_step(heap: &mut Heap, container: Value, step: Value, value: Value) -> Out
         return Ok(heap.object(&[(step, value)]));
     }
     let container = if container.is_null() { Value::EMPTY_ARRAY } else { container };
-    if container.as_array().is_some_and(|elements| step.as_int() == Some(elements.len() as i64)) {
-        return Ok(array::append(heap, container, value));
+    if let Some(array) = container.as_array().filter(|it| step.as_int() == Some(it.len() as i64)) {
+        return Ok(array.append(heap, value).value());
     }
     access::update(heap, container, step, value).map_err(|_| {
         let needed = if is_key { "an object" } else { "an array that reaches it" };

@@ -4,8 +4,9 @@ use foldhash::HashSet;
 
 use super::Builtin;
 use super::argument::{FromValue, Text, read};
-use super::budget::{Gathered, object_of};
-use crate::{Heap, Object, Outcome, TagSet, Value};
+use super::budget::{Gathered, object_of, poll_if_long};
+use crate::object::MAX_UPDATED_KEYS;
+use crate::{Elements, Heap, Object, Outcome, TagSet, Value};
 
 pub const TABLE: &[Builtin] = &[
     Builtin {
@@ -114,8 +115,9 @@ fn each_member(
 fn from_entries(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "fromEntries: expected an array of [string, value] pairs";
     let mut members = Gathered::new();
-    for &entry in read::<&[Value]>(argument, WRONG)? {
+    for &entry in read::<Elements>(argument, WRONG)?.iter() {
         let (key, value): (Text, Value) = read(entry, WRONG)?;
+        poll_if_long(heap, key.text.len());
         members.push(heap, (key.value, value));
     }
     Ok(heap.object(&members))
@@ -138,6 +140,9 @@ fn omit(heap: &mut Heap, argument: Value) -> Outcome {
     let (object, Keys(keys)): (Object, _) =
         read(argument, "omit: expected [object, array of strings]")?;
     let mut names = keys.iter().map(|key| key.as_str());
+    if object.len() > MAX_UPDATED_KEYS.max(4 * keys.len()) {
+        return Ok(object.removing(heap, names.flatten()).value());
+    }
     let set: Option<HashSet<_>> = (keys.len() > FEW).then(|| names.by_ref().collect());
     let is_omitted = |key: Option<&str>| match &set {
         Some(set) => set.contains(&key),
@@ -152,18 +157,20 @@ fn with_keys(heap: &mut Heap, argument: Value) -> Outcome {
 }
 
 fn with_values(heap: &mut Heap, argument: Value) -> Outcome {
-    let (object, values): (Object, &[Value]) = read(argument, "mapValues: expected an object")?;
+    let (object, values): (Object, Elements) = read(argument, "mapValues: expected an object")?;
     Ok(match object.value().shape() {
-        Some(shape) if shape.len() == values.len() => heap.shaped(shape, values),
-        _ => object_of(heap, object.entries().zip(values).map(|((key, _), &value)| (key, value))),
+        Some(shape) if shape.len() == values.len() => heap.shaped(shape, &values),
+        _ => object_of(heap, object.entries().zip(&*values).map(|((key, _), &value)| (key, value))),
     })
 }
 
 /// An array of strings.
-struct Keys<'v>(&'v [Value]);
+struct Keys<'v>(Elements<'v>);
 
 impl FromValue for Keys<'_> {
     fn from_value(value: Value) -> Option<Self> {
-        value.as_array().filter(|keys| keys.iter().all(|key| key.is(TagSet::STRING))).map(Self)
+        Elements::from_value(value)
+            .filter(|keys| keys.iter().all(|key| key.is(TagSet::STRING)))
+            .map(Self)
     }
 }

@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use super::Builtin;
 use super::argument::read;
 use super::budget::{Pace, poll_if_long};
-use crate::{Error, Heap, Object, Outcome, TagSet, Value, View, number};
+use crate::{Elements, Error, Heap, Object, Outcome, TagSet, Value, View, number};
 
 pub const COMPARISON: &[Builtin] = &[Builtin {
     name: "compare",
@@ -101,8 +101,8 @@ fn compare(heap: &mut Heap, argument: Value) -> Outcome {
 
 fn sort(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "sort: expected an array without functions";
-    let elements: &[Value] = read(argument, WRONG)?;
-    heap.ensure_room(size_of_val(elements));
+    let elements: Elements = read(argument, WRONG)?;
+    heap.ensure_room(size_of_val(&*elements));
     let mut sorted = elements.to_vec();
     sort_items(heap, &mut sorted, |&element| element, WRONG)?;
     Ok(heap.array(&sorted))
@@ -110,8 +110,8 @@ fn sort(heap: &mut Heap, argument: Value) -> Outcome {
 
 fn sort_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "sortBy: expected f to give values without functions";
-    let (keys, elements): (&[Value], &[Value]) = read(argument, WRONG)?;
-    heap.ensure_room(2 * size_of_val(elements));
+    let (keys, elements): (Elements, Elements) = read(argument, WRONG)?;
+    heap.ensure_room(2 * size_of_val(&*elements));
     let mut pairs: Vec<_> = keys.iter().copied().zip(elements.iter().copied()).collect();
     sort_items(heap, &mut pairs, |&(key, _)| key, WRONG)?;
     Ok(heap.array_with(pairs.len(), |_, index| pairs[index].1))
@@ -148,8 +148,9 @@ fn extreme(
     side: Ordering,
     complaint: &'static str,
 ) -> Outcome {
-    let keys: &[Value] = read(keys, complaint)?;
-    let pairs = keys.iter().zip(read::<&[Value]>(elements, complaint)?);
+    let (keys, elements): (Elements, Elements) =
+        (read(keys, complaint)?, read(elements, complaint)?);
+    let pairs = keys.iter().zip(elements.iter());
     let best = Order::using(heap, complaint, |order| {
         pairs.reduce(|best, next| if order.of(*next.0, *best.0) == side { next } else { best })
     })?;
@@ -200,6 +201,7 @@ impl<'h> Order<'h> {
                 left.cmp(right)
             }
             (View::Array(left), View::Array(right)) => {
+                let [left, right] = [left, right].map(|array| array.elements_within(self.heap));
                 self.of_each(left.iter().copied(), right.iter().copied())
             }
             (View::Object(left), View::Object(right)) => {

@@ -10,7 +10,7 @@ use super::budget::{Pace, array_of, poll_if_long, push_text};
 use super::build::StringBuilder;
 use super::case::Case;
 use crate::array::End;
-use crate::{Heap, Outcome, TagSet, Value, string};
+use crate::{Elements, Heap, Outcome, TagSet, Value, string};
 
 /// A shorter result is simply copied.
 const GROWN_FROM: usize = 1 << 10;
@@ -124,9 +124,9 @@ fn concat(heap: &mut Heap, argument: Value) -> Outcome {
 
 fn join(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "join: expected [array-of-strings, separator-string]";
-    let (parts, separator): (&[Value], &str) = read(argument, WRONG)?;
+    let (parts, separator): (Elements, &str) = read(argument, WRONG)?;
     let mut length = separator.len() * parts.len().saturating_sub(1);
-    for part in parts {
+    for part in parts.iter() {
         length = length.saturating_add(part.as_str().ok_or(WRONG)?.len());
     }
     // A long string that is joined to a little more grows in place, as it would by `@concat`.
@@ -245,7 +245,7 @@ fn pad(heap: &mut Heap, argument: Value, end: End, complaint: &'static str) -> O
         return Ok(whole.value);
     }
     poll_if_long(heap, width);
-    let missing = width.saturating_sub(string::length(whole.value));
+    let missing = width.saturating_sub(string::length(heap, whole.value));
     Ok(match end {
         _ if missing == 0 => whole.value,
         End::Front if whole.text.len() < GROWN_FROM => filled(heap, "", fill, missing, whole.text),

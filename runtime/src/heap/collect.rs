@@ -8,8 +8,8 @@
 //! the mark. A cell's new place is the number of live cells before it, so there are no headers or
 //! forwarding pointers, slices of one buffer go on sharing it, and order is kept.
 //!
-//! Filling the spare room of an array or a hash table is the one write that can make an older cell
-//! point at a newer one. It goes through [`Heap::fill`], which remembers such cells as roots.
+//! Only a write in place, to the buffer of an array or a hash table, can make an older cell point
+//! at a newer one. It goes through [`Heap::fill`], which remembers such cells as roots.
 
 use std::collections::hash_map::Entry;
 use std::ops::Range;
@@ -19,9 +19,10 @@ use foldhash::HashMap;
 
 use super::bitmap::Bitmap;
 use super::{Heap, Mark};
+use crate::array::flat;
 use crate::object::Dict;
 use crate::value::layout::VALUE_SIZE;
-use crate::{Tag, Value, array, string};
+use crate::{Tag, Value, string};
 
 /// A region smaller than this is never collected. It fits the second-level cache.
 const SMALLEST_REGION: usize = 256 << 10;
@@ -100,10 +101,10 @@ impl Heap {
         self.threshold = self.collector.first_threshold(self.reservation.size());
     }
 
-    /// Writes `value` into spare room.
+    /// Writes `value` into a cell that was allocated earlier.
     ///
     /// # Safety
-    /// `cell` must be a cell of this arena that no existing value can read.
+    /// `cell` must be a cell of this arena, and no existing value may look different for it.
     #[inline]
     pub(crate) unsafe fn fill(&mut self, cell: *mut Value, value: Value) {
         // SAFETY: the caller vouches for the cell.
@@ -131,6 +132,9 @@ impl Heap {
         let recent = remembered.partition_point(|write| write.cursor <= region.start);
         let mut outside = remembered.split_off(recent);
         outside.retain(|write| write.cell < region.start);
+        // A cell is one root however often it was written.
+        outside.sort_unstable_by_key(|write| write.cell);
+        outside.dedup_by_key(|write| write.cell);
         let cells = roots.iter_mut().map(ptr::from_mut);
         let cells: Vec<_> =
             cells.chain(outside.iter().map(|write| write.cell as *mut Value)).collect();
@@ -142,6 +146,7 @@ impl Heap {
         self.cursor = region.start + survived;
         let cursor = self.cursor.min(region.start + 1);
         remembered.extend(outside.iter().map(|write| Write { cell: write.cell, cursor }));
+        self.text_positions.forget(region.clone());
         self.collector.has_run = true;
         self.collector.poison(self.cursor..region.end);
         let work = survived + outside.len() * VALUE_SIZE;
@@ -204,8 +209,14 @@ impl Marks {
         match value.tag() {
             Tag::Dict => self.mark_table(Dict::new(value)),
             Tag::Array => {
-                self.keep(array::footprint(value));
+                self.keep(flat::footprint(value));
                 self.trace(value.children());
+            }
+            Tag::Versioned => {
+                // SAFETY: the data word of a versioned array is the address of a node of two values.
+                let node = unsafe { &*(value.address() as *const [Value; 2]) };
+                self.keep(addresses(node));
+                self.trace(node);
             }
             Tag::Shaped | Tag::Function | Tag::Error => {
                 self.keep(addresses(value.children()));
@@ -228,7 +239,7 @@ impl Marks {
             Entry::Vacant(entry) => {
                 entry.insert((dict, 0));
                 self.keep(footprint);
-                dict.visible_pairs().for_each(|pair| self.trace(pair));
+                dict.seen_pairs().for_each(|pair| self.trace(pair));
             }
             Entry::Occupied(mut entry) => {
                 let (first, done) = *entry.get();

@@ -7,8 +7,8 @@ use bumpalo::Bump;
 use foldhash::HashMap;
 
 use crate::object::Dict;
-use crate::value::layout::{GROWABLE, PLAIN, VALUE_SIZE};
-use crate::{Heap, Tag, Value, json};
+use crate::value::layout::{ASCII, GROWABLE, PLAIN, VALUE_SIZE};
+use crate::{Array, Heap, Tag, Value, json};
 
 /// Values that last as long as their program, and that any thread may read.
 #[derive(Default)]
@@ -20,14 +20,19 @@ impl Pool {
     /// A copy of `value` that does not depend on `heap`. What the value reaches outside `heap`
     /// must be permanent already. Parts that it shares stay shared.
     pub fn keep(&mut self, heap: &Heap, value: Value) -> Value {
-        let mut target = IntoPool { bump: &self.bump, source: heap, copies: HashMap::default() };
-        target.copy(value)
+        self.keep_within(heap, value, usize::MAX)
+    }
+
+    /// The same, but the memory limit strikes if the copy takes more than `bytes`.
+    pub fn keep_within(&mut self, heap: &Heap, value: Value, bytes: usize) -> Value {
+        let copies = HashMap::default();
+        IntoPool { bump: &self.bump, room: bytes, source: heap, copies }.copy(value)
     }
 
     pub fn string(&mut self, text: &str) -> Value {
         let text = self.bump.alloc_str(text);
         // SAFETY: the text lives as long as the pool, and a source file is shorter than 4 GiB.
-        unsafe { Value::borrowed_string(text, json::is_plain(text)) }
+        with_all_flags(unsafe { Value::borrowed_string(text, false) })
     }
 }
 
@@ -52,6 +57,11 @@ trait Target: Sized {
                 let table = Dict::new(value).footprint();
                 value.moved_to(self.store(table.start as *const u8, table.len()))
             }
+            Tag::Versioned => {
+                let elements = Array::new(value).elements();
+                let address = self.store(elements.as_ptr().cast(), size_of_val(&*elements));
+                Value::counted(Tag::Array, elements.len(), 0, address)
+            }
             Tag::SpelledFloat => {
                 let text = value.spelling().unwrap_or_default();
                 value.moved_to(self.store(text.as_ptr(), text.len() + 1))
@@ -67,7 +77,7 @@ trait Target: Sized {
             let dict = Dict::new(copy);
             // SAFETY: this is the only version of the new table.
             unsafe { dict.blank(|position| !dict.sees(position)) };
-            for position in dict.visible_positions() {
+            for position in dict.seen_positions() {
                 self.replace(dict.pair_address(position), 2);
             }
         } else {
@@ -111,12 +121,14 @@ impl Target for Heap {
 
 struct IntoPool<'a> {
     bump: &'a Bump,
+    room: usize,
     source: &'a Heap,
     copies: HashMap<(u64, u64), Value>,
 }
 
 impl Target for IntoPool<'_> {
     fn allocate(&mut self, bytes: usize) -> *mut u8 {
+        self.room = self.room.checked_sub(bytes).unwrap_or_else(|| self.source.out_of_memory());
         let layout = Layout::from_size_align(bytes, VALUE_SIZE).expect("it fitted an arena");
         self.bump.alloc_layout(layout).as_ptr()
     }
@@ -130,11 +142,15 @@ impl Target for IntoPool<'_> {
             return copy;
         }
         self.source.check_stack();
-        let mut copy = self.duplicate(value);
-        if copy.as_str().is_some_and(json::is_plain) {
-            copy = copy.with_flags(PLAIN, 0);
-        }
+        let copy = with_all_flags(self.duplicate(value));
         self.copies.insert(identity, copy);
         copy
     }
+}
+
+/// A constant is scanned once, so that none of its uses has to.
+fn with_all_flags(value: Value) -> Value {
+    let flag_if =
+        |holds: fn(&str) -> bool, flag| if value.as_str().is_some_and(holds) { flag } else { 0 };
+    value.with_flags(flag_if(json::is_plain, PLAIN) | flag_if(str::is_ascii, ASCII), 0)
 }

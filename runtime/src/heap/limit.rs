@@ -79,6 +79,12 @@ impl Heap {
         });
     }
 
+    /// Whether a clock is running, so that [`Heap::poll`] may stop the record.
+    #[inline]
+    pub(crate) fn is_timed(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     /// While `interrupt` is set, a running clock counts as having run out.
     pub fn set_interrupt(&mut self, interrupt: Option<Arc<AtomicBool>>) {
         self.interrupt = interrupt;

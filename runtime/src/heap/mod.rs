@@ -16,10 +16,9 @@ mod collect;
 mod copy;
 mod limit;
 mod pages;
-mod timed;
 
 use std::any::{Any, TypeId};
-use std::mem::offset_of;
+use std::mem::{MaybeUninit, offset_of};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::{ptr, slice};
@@ -29,9 +28,10 @@ pub use limit::{Limit, Pause};
 pub use pages::grantable;
 
 use crate::object::ShapeCache;
+use crate::string::Positions;
 use crate::value::layout::{MAX_LENGTH, VALUE_SIZE};
 use crate::{Shapes, Tag, Value};
-pub(crate) use attempt::Growth;
+pub(crate) use attempt::Change;
 use collect::Collector;
 use limit::Deadline;
 use pages::Reservation;
@@ -47,8 +47,8 @@ pub struct Heap {
     scarce_from: usize,
     /// Where the current [attempt](Heap::begin_attempt) began.
     settled: usize,
-    /// The older values that the attempt has grown in place, as they were, with their room.
-    grown: Vec<Growth>,
+    /// What the attempt has done in place to older values.
+    changes: Vec<Change>,
     /// The lowest stack address that recursion may reach.
     stack_limit: usize,
     stack_size: usize,
@@ -57,6 +57,7 @@ pub struct Heap {
     reservation: Reservation,
     collector: Collector,
     pub(crate) shapes: ShapeCache,
+    pub(crate) text_positions: Positions,
     caches: Vec<(TypeId, Box<dyn Any + Send>)>,
 }
 
@@ -73,7 +74,7 @@ impl Heap {
     /// Where native code finds the size above which a region is collected.
     pub const THRESHOLD: usize = offset_of!(Self, threshold);
 
-    /// Where native code finds the address below which it may not fill spare room by itself.
+    /// Where native code finds the address below which it may not write to a buffer by itself.
     pub const SETTLED: usize = offset_of!(Self, settled);
 
     /// An arena that holds up to `max_memory` bytes, or less if the system will not reserve that.
@@ -86,7 +87,7 @@ impl Heap {
             threshold: collector.first_threshold(reservation.size()),
             scarce_from: usize::MAX,
             settled: 0,
-            grown: Vec::new(),
+            changes: Vec::new(),
             stack_limit: 0,
             stack_size: 0,
             deadline: None,
@@ -94,6 +95,7 @@ impl Heap {
             reservation,
             collector,
             shapes: ShapeCache::new(shapes),
+            text_positions: Positions::default(),
             caches: Vec::new(),
         }
     }
@@ -181,6 +183,13 @@ impl Heap {
         }
     }
 
+    /// Allocates `count` cells, all of which must be written before a value points at them.
+    #[inline]
+    pub(crate) fn fresh_cells<'v>(&mut self, count: usize) -> &'v mut [MaybeUninit<Value>] {
+        // SAFETY: the fresh allocation has room for `count` values.
+        unsafe { slice::from_raw_parts_mut(self.allocate_values(count).cast(), count) }
+    }
+
     /// Allocates `count` nulls, to be overwritten before any other value is made to point at them.
     #[inline]
     pub(crate) fn blank_slots<'v>(&mut self, count: usize) -> &'v mut [Value] {
@@ -227,7 +236,7 @@ impl Heap {
         (self.reservation.base()..self.cursor).contains(&address)
     }
 
-    /// Frees every value.
+    /// Frees every value. Text that values have borrowed may change afterwards.
     ///
     /// # Safety
     /// No value made in this heap may be used afterwards.
@@ -236,6 +245,7 @@ impl Heap {
         if self.collector.has_state() || self.reservation.is_oversized() {
             self.forget_history();
         }
+        self.text_positions.clear();
         (self.cursor, self.settled) = (self.reservation.base(), 0);
     }
 

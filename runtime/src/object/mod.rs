@@ -21,7 +21,7 @@ use crate::{Heap, Value};
 const MAX_GROWN_KEYS: usize = 8;
 /// An object this large becomes a hash table when it is updated by a computed key, since that is
 /// likely to happen again and a table is not copied each time.
-const MAX_UPDATED_KEYS: usize = 32;
+pub(crate) const MAX_UPDATED_KEYS: usize = 32;
 
 /// One seed for the process, because tables move between threads.
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
@@ -104,10 +104,15 @@ impl Object {
         }
     }
 
-    /// `{...self, ...other}`
+    /// `{...self, ...other}`. If either is much larger, it is the one that is updated.
     pub fn merge(self, heap: &mut Heap, other: Object) -> Object {
         if self.is_empty() || other.is_empty() {
             return if self.is_empty() { other } else { self };
+        }
+        if other.0.shape().is_none() && 2 * self.len() < other.len() {
+            let members: SmallVec<[_; MAX_GROWN_KEYS]> = self.entries().collect();
+            let put_first = |dict: Dict, &(key, value)| dict.put_first(heap, key, value);
+            return Self(members.iter().rfold(Dict::new(other.0), put_first).value());
         }
         let Some(shape) = self.0.shape() else {
             return other.entries().fold(self, |merged, (key, value)| merged.set(heap, key, value));
@@ -134,9 +139,16 @@ impl Object {
             let shape = recipe.shape;
             return Self(heap.shaped(shape, &slots));
         }
-        let is_kept =
-            |(key, _): &(Value, Value)| key.as_str().and_then(|key| removed.slot_of(key)).is_none();
-        Self(heap.table(self.len(), self.entries().filter(is_kept)))
+        self.removing(heap, removed.names())
+    }
+
+    /// A copy without these keys, as a hash table. Each costs what [setting](Self::set) it would.
+    pub fn removing<'k>(self, heap: &mut Heap, keys: impl Iterator<Item = &'k str>) -> Object {
+        let table = match self.0.shape() {
+            Some(shape) => heap.table(2 * shape.len(), self.entries()),
+            None => self.0,
+        };
+        Self(keys.fold(Dict::new(table), |dict, key| dict.remove(heap, key)).value())
     }
 }
 
@@ -199,7 +211,7 @@ impl Iterator for Entries {
             return Some((shape.keys()[self.next - 1], self.object.children()[self.next - 1]));
         }
         let dict = Dict::new(self.object);
-        dict.next_position(&mut self.next).map(|position| (*dict.pair(position)).into())
+        dict.next_member(&mut self.next).map(|position| (*dict.pair(position)).into())
     }
 
     #[inline]

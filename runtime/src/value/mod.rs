@@ -10,6 +10,8 @@
 //! String         |  byte count  |     flags        | tag |   address of the first byte
 //! Verbatim       |  byte count  |     flags        | tag |   address of the first byte
 //! Array          |    length    |     flags        | tag |   address of the first element
+//! Range          |    length    |      step        | tag |   the first element
+//! Versioned      |    length    | start in buffer  | tag |   address of the version's node
 //! Shaped         |    address of the shape |   0   | tag |   address of the slots
 //! Dict           |   version    |        0         | tag |   address of the table
 //! Function       | function id  |  capture count   | tag |   address of the captures
@@ -28,7 +30,7 @@ use num_bigint::BigInt;
 
 pub use tag::{Kind, Tag, TagSet};
 
-use crate::{Object, Shape, number};
+use crate::{Array, Object, Shape, number};
 
 /// The positions of the fields in the meta word, for native code.
 pub mod layout {
@@ -38,8 +40,9 @@ pub mod layout {
     pub const COUNT_SHIFT: u32 = 32;
     /// The address of a shape or spelling starts here.
     pub const ADDRESS_SHIFT: u32 = 16;
-    /// The capture count of a function starts here.
-    pub const CAPTURES_SHIFT: u32 = 8;
+    /// The capture count of a function, the step of a range or the start of a window starts here.
+    pub const MIDDLE_SHIFT: u32 = 8;
+    pub const MIDDLE_BITS: u32 = COUNT_SHIFT - MIDDLE_SHIFT;
     /// An array or string whose buffer is fenced at both ends, so that its neighbours can be read
     /// to look for spare room.
     pub const GROWABLE: u64 = 1 << 8;
@@ -53,7 +56,7 @@ pub mod layout {
     pub const MAX_LENGTH: usize = u32::MAX as usize;
 }
 
-use layout::{ADDRESS_SHIFT, CAPTURES_SHIFT, COUNT_SHIFT, MAX_LENGTH, VALUE_SIZE};
+use layout::{ADDRESS_SHIFT, COUNT_SHIFT, MAX_LENGTH, MIDDLE_SHIFT, VALUE_SIZE};
 
 /// A Fusion value or error. The [crate documentation](crate) says how long one lives.
 #[repr(C)]
@@ -73,7 +76,7 @@ pub enum View<'v> {
     BigInt,
     Float(f64),
     String(&'v str),
-    Array(&'v [Value]),
+    Array(Array),
     Object(Object),
     Function {
         id: u32,
@@ -116,7 +119,7 @@ impl Value {
     /// The meta word of a function with `captures` captured values.
     #[inline]
     pub const fn function_meta(id: u32, captures: usize) -> u64 {
-        Self::function(id).meta | (captures as u64) << CAPTURES_SHIFT
+        Self::function(id).meta | (captures as u64) << MIDDLE_SHIFT
     }
 
     /// A string that borrows `text`. `plain` promises that JSON escapes nothing in it.
@@ -202,7 +205,7 @@ impl Value {
             Tag::BigInt => View::BigInt,
             Tag::Float | Tag::SpelledFloat => View::Float(f64::from_bits(self.data)),
             Tag::String => View::String(self.text()),
-            Tag::Array => View::Array(self.children()),
+            Tag::Array | Tag::Range | Tag::Versioned => View::Array(Array::new(self)),
             Tag::Shaped | Tag::Dict => View::Object(Object::new(self)),
             Tag::Function => View::Function { id: self.count() as u32, captures: self.children() },
             other => unreachable!("{other:?} is not a value that a program can look at"),
@@ -253,14 +256,21 @@ impl Value {
     }
 
     #[inline]
-    pub fn as_array<'v>(self) -> Option<&'v [Value]> {
+    pub fn as_array(self) -> Option<Array> {
+        self.is(TagSet::ARRAY).then(|| Array::new(self))
+    }
+
+    /// The elements of an array that has them side by side. Not every array does.
+    #[inline]
+    pub fn as_flat<'v>(self) -> Option<&'v [Value]> {
         (self.tag() == Tag::Array).then(|| self.children())
     }
 
     /// The elements of an array of exactly `N`.
     #[inline]
     pub fn as_tuple<const N: usize>(self) -> Option<[Value; N]> {
-        self.as_array()?.try_into().ok()
+        let array = self.as_array().filter(|array| array.len() == N)?;
+        Some(std::array::from_fn(|position| array.peek(position)))
     }
 
     #[inline]
@@ -332,13 +342,14 @@ impl Value {
         }
     }
 
-    /// The values stored side by side at the data address: elements, slots, captures or a payload.
+    /// The values stored side by side at the data address: the elements of a flat array, slots,
+    /// captures or a payload.
     #[inline]
     pub fn children<'v>(self) -> &'v [Value] {
         let count = match self.tag() {
             Tag::Array => self.count(),
             Tag::Shaped => self.shape().map_or(0, Shape::len),
-            Tag::Function => (self.meta as u32 >> CAPTURES_SHIFT) as usize,
+            Tag::Function => (self.meta as u32 >> MIDDLE_SHIFT) as usize,
             Tag::Error => 1,
             _ => return &[],
         };
@@ -470,7 +481,7 @@ impl fmt::Debug for Value {
             View::BigInt => number::read_big(*self).fmt(f),
             View::Float(number) => number.fmt(f),
             View::String(text) => text.fmt(f),
-            View::Array(elements) => elements.fmt(f),
+            View::Array(array) => array.elements().fmt(f),
             View::Object(object) => f.debug_map().entries(object.entries()).finish(),
             View::Function { .. } => f.write_str("<function>"),
         }

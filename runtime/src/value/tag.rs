@@ -8,6 +8,8 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Tag {
     Null,
+    /// An array of evenly spaced integers.
+    Range,
     False,
     True,
     /// The integer that the input spelled `-0`.
@@ -19,7 +21,10 @@ pub enum Tag {
     /// An integer outside `i64`.
     BigInt,
     String,
+    /// An array whose elements lie side by side.
     Array,
+    /// An array that is written in place, and remembers its other versions.
+    Versioned,
     /// An object that is a shape plus slots.
     Shaped,
     /// An object that is a hash table.
@@ -40,8 +45,9 @@ pub enum Tag {
 
 impl Tag {
     /// Every tag that a program can meet.
-    pub const ALL: [Tag; 15] = [
+    pub const ALL: [Tag; 17] = [
         Tag::Null,
+        Tag::Range,
         Tag::False,
         Tag::True,
         Tag::MinusZero,
@@ -51,6 +57,7 @@ impl Tag {
         Tag::BigInt,
         Tag::String,
         Tag::Array,
+        Tag::Versioned,
         Tag::Shaped,
         Tag::Dict,
         Tag::Function,
@@ -76,7 +83,8 @@ impl TagSet {
     pub const FLOAT: Self = Self::of(&[Tag::Float, Tag::SpelledFloat]);
     pub const NUMBER: Self = Self(Self::INTEGER.0 | Self::FLOAT.0);
     pub const STRING: Self = Self::of(&[Tag::String]);
-    pub const ARRAY: Self = Self::of(&[Tag::Array]);
+    pub const ARRAY: Self = Self::of(&[Tag::Range, Tag::Array, Tag::Versioned]);
+    pub const FLAT_ARRAY: Self = Self::of(&[Tag::Array]);
     pub const OBJECT: Self = Self::of(&[Tag::Shaped, Tag::Dict]);
     pub const FUNCTION: Self = Self::of(&[Tag::Function]);
     pub const ERROR: Self = Self::of(&[Tag::Error]);
@@ -168,12 +176,14 @@ impl Sub for TagSet {
 impl fmt::Debug for TagSet {
     /// Prints the widest names that cover the set, as in `number|string`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const GROUPS: [(TagSet, &str); 6] = [
+        const GROUPS: [(TagSet, &str); 8] = [
             (TagSet::VALUE, "value"),
             (TagSet::BOOLEAN, "boolean"),
             (TagSet::NUMBER, "number"),
             (TagSet::INTEGER, "integer"),
             (TagSet::FLOAT, "float"),
+            (TagSet::ARRAY, "array"),
+            (TagSet::FLAT_ARRAY, "flat"),
             (TagSet::OBJECT, "object"),
         ];
         let mut left = *self;

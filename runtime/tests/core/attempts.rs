@@ -1,21 +1,27 @@
 //! Steps that grow a state and are then taken back, as failed records of a fold are.
 
-use fusion_runtime::{Heap, Value, array, string};
+use fusion_runtime::{Heap, Value, compare, string};
 
 use crate::for_seeds;
 
-/// An array, a string and an object, grown at either end by the same number.
-fn grown(heap: &mut Heap, [list, text, table]: [Value; 3], number: i64) -> [Value; 3] {
-    let word = heap.string(&format!("key {number}"));
-    let table = table.as_object().unwrap().set(heap, word, number.into()).value();
-    match number % 2 {
-        0 => [array::append(heap, list, word), string::concat(heap, text, word), table],
-        _ => [array::prepend(heap, word, list), string::concat(heap, word, text), table],
-    }
+/// An array, a string and an object, grown at either end by the same number, and an array of
+/// them all in which the number says what is replaced.
+fn grown(heap: &mut Heap, [list, text, table, cells]: [Value; 4], number: i64) -> [Value; 4] {
+    let (word, list) = (heap.string(&format!("key {number}")), list.as_array().unwrap());
+    let table = match table.as_object().unwrap() {
+        table if number % 7 == 0 => table.removing(heap, ["key 1"].into_iter()).value(),
+        table => table.set(heap, word, number.into()).value(),
+    };
+    let (list, text) = match number % 2 {
+        0 => (list.append(heap, word).value(), string::concat(heap, text, word)),
+        _ => (list.prepend(heap, word).value(), string::concat(heap, word, text)),
+    };
+    let kept = [list, text, table][number as usize % 3];
+    [list, text, table, cells.as_array().unwrap().set(heap, number as usize % 16, kept).value()]
 }
 
-fn empty(heap: &mut Heap) -> [Value; 3] {
-    [Value::EMPTY_ARRAY, "".into(), heap.object(&[])]
+fn empty(heap: &mut Heap) -> [Value; 4] {
+    [Value::EMPTY_ARRAY, "".into(), heap.object(&[]), heap.array(&[Value::NULL; 16])]
 }
 
 #[test]
@@ -39,7 +45,12 @@ fn an_abandoned_attempt_leaves_no_trace() {
                 // SAFETY: the state is all that is kept.
                 unsafe { heap.collect(heap.bottom(), &mut state) };
             }
-            assert_eq!(format!("{state:?}"), format!("{expected:?}"));
+            assert!(
+                state
+                    .iter()
+                    .zip(expected)
+                    .all(|(&it, expected)| compare::equals(&heap, it, expected))
+            );
         }
     });
 }

@@ -1,11 +1,11 @@
 //! The collector under the discipline of the engines: each call owns the region above its mark.
 
 use fastrand::Rng;
-use fusion_runtime::{Heap, Value, array};
+use fusion_runtime::{Heap, Value};
 
 use crate::for_seeds;
 use crate::model::{Tracked, check_all};
-use crate::operations::{ON_ARRAYS, ON_OBJECTS, ON_STRINGS, Operation, Workshop};
+use crate::operations::{ON_ARRAYS, ON_OBJECTS, ON_STRINGS, ON_VERSIONS, Operation, Workshop};
 
 /// Acts as a function that builds on its arguments, calls others, loops and returns. Appending to
 /// an argument fills an older buffer, which exercises the remembered set.
@@ -62,6 +62,11 @@ fn arrays_survive() {
 }
 
 #[test]
+fn versions_of_arrays_survive() {
+    survives_nested_collections(ON_VERSIONS);
+}
+
+#[test]
 fn strings_survive() {
     survives_nested_collections(ON_STRINGS);
 }
@@ -92,7 +97,7 @@ fn a_loop_that_updates_its_state_holds_only_that() {
     for step in 0..100_000 {
         let (key, text) = (heap.string(&format!("k{}", step % 50)), heap.string(&step.to_string()));
         state[0] = state[0].as_object().unwrap().set(heap, key, text).value();
-        state[1] = array::append(heap, array::slice(state[1], 1..10), text);
+        state[1] = state[1].as_array().unwrap().slice(heap, 1..10).append(heap, text).value();
         if heap.is_due(mark) {
             // SAFETY: the state is all that the loop keeps.
             unsafe { heap.collect(mark, &mut state) };
@@ -100,5 +105,25 @@ fn a_loop_that_updates_its_state_holds_only_that() {
         assert!(heap.used() < 1 << 20);
     }
     assert_eq!(state[0].as_object().unwrap().get("k49").unwrap().as_str(), Some("99999"));
-    assert_eq!(state[1].as_array().unwrap()[0].as_str(), Some("99990"));
+    assert_eq!(state[1].as_array().unwrap().peek(0).as_str(), Some("99990"));
+}
+
+/// The buffer lies below the mark, and its first version keeps the later ones alive.
+#[test]
+fn a_loop_that_overwrites_an_older_array_holds_little() {
+    let heap = &mut Heap::default();
+    let nulls = heap.array(&[Value::NULL; 1000]).as_array().unwrap();
+    let first = (0..1000).fold(nulls, |array, at| array.set(heap, at, at.into()));
+    let (mark, mut state) = (heap.mark(), [first.value()]);
+    for step in 0..200_000 {
+        let text = heap.string(&step.to_string());
+        state[0] = state[0].as_array().unwrap().set(heap, step % 3, text).value();
+        if heap.is_due(mark) {
+            // SAFETY: the state is all that the loop keeps.
+            unsafe { heap.collect(mark, &mut state) };
+        }
+        assert!(heap.used() < 2 << 20);
+    }
+    assert_eq!(state[0].as_array().unwrap().peek(1).as_str(), Some("199999"));
+    assert_eq!(first.get(heap, 1).as_int(), Some(1));
 }

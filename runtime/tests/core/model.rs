@@ -45,8 +45,16 @@ impl Model {
                 assert_eq!(text.as_bytes(), expected.as_bytes());
                 assert!(!value.is_plain() || fusion_runtime::json::is_plain(text));
             }
-            (Model::Array(models), View::Array(values))
-            | (Model::Closure(models), View::Function { captures: values, .. }) => {
+            (Model::Array(models), View::Array(array)) => {
+                let elements = array.elements();
+                assert_eq!((array.len(), elements.len()), (models.len(), models.len()));
+                for (position, (model, &element)) in models.iter().zip(&*elements).enumerate() {
+                    let found = array.peek(position);
+                    assert_eq!((found.meta(), found.data()), (element.meta(), element.data()));
+                    model.check(element);
+                }
+            }
+            (Model::Closure(models), View::Function { captures: values, .. }) => {
                 assert_eq!(values.len(), models.len());
                 models.iter().zip(values).for_each(|(model, &value)| model.check(value));
             }

@@ -4,10 +4,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use similar::TextDiff;
 use tempfile::NamedTempFile;
 
 use crate::cli::ending::{self, FAILED};
+use crate::cli::show::difference;
 use crate::cli::sources::{self, STANDARD_INPUT};
 use crate::lang::fusion::format::format;
 use crate::stack::on_big_stack;
@@ -46,8 +46,8 @@ fn format_file(path: &Path, check: bool) -> io::Result<u8> {
     };
     let changed = formatted != source.text;
     if check && changed {
-        let diff = TextDiff::from_lines(&source.text, &formatted);
-        write!(io::stdout(), "{}", diff.unified_diff().header(&source.name, &source.name))?;
+        let diff = difference((&source.name, &source.text), (&source.name, &formatted));
+        io::stdout().write_all(diff.as_bytes())?;
         return Ok(FAILED);
     }
     if !check && path == Path::new(STANDARD_INPUT) {

@@ -13,7 +13,7 @@ use fusion_runtime::TagSet;
 use fusion_runtime::json::Demand;
 
 use super::facts::Facts;
-use super::{BlockId, Callee, Exit, FunctionId, Inst, Module, Op, Operand, Prim, Test};
+use super::{BlockId, Callee, Exit, FunctionId, Inst, Module, Op, Operand, Prim, Reducer, Test};
 use need::{Key, Need};
 
 /// After so many steps, which take some milliseconds, the analysis settles for everything.
@@ -193,7 +193,10 @@ fn operand_needs(inst: &Inst, result: Need) -> Vec<Need> {
         {
             each(Need::outline())
         }
+        Op::Take(Reducer::Length) => Vec::new(),
         Op::MakeClosure(_)
+        | Op::Take(_)
+        | Op::Conclude(_)
         | Op::Raise
         | Op::Prim(Prim::Equal | Prim::ToString)
         | Op::Builtin(_)

@@ -73,7 +73,7 @@ impl Module {
     }
 
     pub(super) fn split(&mut self) -> (&mut dyn FrontEnd, Assembly<'_>) {
-        let Self { front_end, constants, settings, globals, functions, places, workers: _ } = self;
+        let Self { front_end, constants, settings, globals, functions, places, .. } = self;
         (&mut **front_end, Assembly { constants, settings, globals, functions, places })
     }
 }

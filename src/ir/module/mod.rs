@@ -5,6 +5,7 @@
 mod assembly;
 mod front_end;
 mod globals;
+mod memos;
 
 use std::sync::Arc;
 
@@ -14,8 +15,9 @@ use fusion_runtime::Value;
 pub use assembly::Assembly;
 pub use front_end::{FrontEnd, Root};
 pub use globals::{Definition, Role};
+pub use memos::Memo;
 
-use super::passes::{self, Pattern};
+use super::passes::{self, Pattern, Variant};
 use super::{Constants, Function, FunctionId, GlobalId, Site};
 use crate::source::{Location, Span};
 use assembly::{Counter, Places};
@@ -23,6 +25,8 @@ use globals::Global;
 
 /// How many workers may be made for each function of the source.
 const WORKERS_PER_FUNCTION: usize = 16;
+/// How deep the passes may go into callees, which bounds the stack that they take.
+const MAX_BUSY: usize = 32;
 
 pub struct Settings {
     pub counts_clauses: bool,
@@ -37,6 +41,10 @@ pub struct Module {
     globals: Vec<Global>,
     functions: Vec<Entry>,
     workers: HashMap<(FunctionId, Vec<Pattern>), FunctionId>,
+    variants: HashMap<(FunctionId, Variant), FunctionId>,
+    /// The functions that the passes are working on, outermost first.
+    busy: Vec<FunctionId>,
+    memos: Vec<Memo>,
     places: Places,
 }
 
@@ -83,6 +91,9 @@ impl Module {
             globals: Vec::new(),
             functions: Vec::new(),
             workers: HashMap::default(),
+            variants: HashMap::default(),
+            busy: Vec::new(),
+            memos: Vec::new(),
             places: Places::default(),
         }
     }
@@ -92,10 +103,12 @@ impl Module {
         if let Some(done) = &self.functions[function.index()].optimised {
             return Arc::clone(done);
         }
+        self.busy.push(function);
         let code = match self.settings.optimises {
             true => Arc::new(passes::optimise(self, function)),
             false => self.plain(function),
         };
+        self.busy.pop();
         Arc::clone(self.functions[function.index()].optimised.get_or_insert(code))
     }
 
@@ -188,6 +201,27 @@ impl Module {
         let worker = self.add_worker(function, key.1.clone());
         self.workers.insert(key, worker);
         Some(worker)
+    }
+
+    /// The code to run for `function`, for a pass. Asking for it may lead back to the asker.
+    pub(super) fn optimised_unless_busy(&mut self, function: FunctionId) -> Option<Arc<Function>> {
+        let is_busy = self.busy.len() > MAX_BUSY || self.busy.contains(&function);
+        (!is_busy).then(|| self.optimised(function))
+    }
+
+    /// The one copy of `function` that differs in this way. `code` is given the copy's own number.
+    pub(super) fn variant(
+        &mut self,
+        function: FunctionId,
+        variant: Variant,
+        code: impl FnOnce(FunctionId) -> Function,
+    ) -> FunctionId {
+        *self.variants.entry((function, variant)).or_insert_with(|| {
+            let id = FunctionId::new(self.functions.len());
+            let entry = Entry::new(self.functions[function.index()].origin.clone(), None, false);
+            self.functions.push(Entry { optimised: Some(Arc::new(code(id))), ..entry });
+            id
+        })
     }
 
     fn add_worker(&mut self, original: FunctionId, patterns: Vec<Pattern>) -> FunctionId {

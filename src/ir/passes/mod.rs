@@ -12,14 +12,18 @@
 //! | [`tidy`] | removes dead code and merges blocks |
 //! | [`inline`] | copies small callees into their callers, and a recursive one into itself |
 //! | [`specialise`] | splits a function into workers that take plain parameters |
+//! | [`fuse`] | gives a sum, an extreme or a count its elements without building their array |
+//! | [`remember`] | lets work that depends on no input be done once |
 //! | [`sink`] | builds a value only on the paths that use it |
 //!
 //! The first five look at one instruction at a time, and run together in one [`sweep`].
 
 mod divide;
 mod fold;
+mod fuse;
 mod inline;
 mod link;
+mod remember;
 mod repair;
 mod scalars;
 mod share;
@@ -32,11 +36,13 @@ mod thread;
 mod tidy;
 mod unbox;
 
+use fusion_runtime::TagSet;
+
 pub use specialise::{Pattern, wrapper};
 pub use tidy::{renumber, sort_blocks};
 
 use super::facts::Facts;
-use super::{Function, FunctionId, Module, Origin};
+use super::{Function, FunctionId, Module, Origin, Reducer};
 use sweep::Rules;
 
 const LOCAL_PASSES: [Rules; 5] =
@@ -45,6 +51,13 @@ const LOCAL_PASSES: [Rules; 5] =
 /// Each round may open chances for the next. These bound the work on code that never settles.
 const MAX_SIMPLIFY_ROUNDS: usize = 12;
 const MAX_INLINE_ROUNDS: usize = 10;
+
+/// How a copy of finished code differs from it.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Variant {
+    /// It keeps a [tally](fuse) in the parameter at this position.
+    Tallying { position: usize, reducer: Reducer, param_tags: Vec<TagSet> },
+}
 
 /// The finished code of `id`.
 pub fn optimise(module: &mut Module, id: FunctionId) -> Function {
@@ -65,9 +78,13 @@ pub fn optimise(module: &mut Module, id: FunctionId) -> Function {
     }
     specialise::specialise(module, id, &mut function);
     tidy::tidy(&mut function);
+    if fuse::fuse(module, &mut function) {
+        tidy::tidy(&mut function);
+    }
     if inline::unroll(id, &mut function) {
         simplify(module, &mut function);
     }
+    remember::remember(module, &mut function);
     sink::sink(&mut function);
     renumber(&mut function);
     function

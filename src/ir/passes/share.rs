@@ -7,12 +7,14 @@ use fusion_runtime::TagSet;
 use smallvec::SmallVec;
 
 use super::sweep::{Point, Rewrite, Rules};
-use crate::ir::{Args, BlockId, Inst, Op, Site, Var};
+use crate::ir::{Args, BlockId, Inst, Op, Prim, Site, Var};
 
 pub const RULES: Rules = Rules { inst, ..Rules::NONE };
 
 /// A result that dominates would have stood for the later ones, so it is nearly always the last.
 const MAX_CANDIDATES: usize = 8;
+/// A result from more levels above is not worth keeping alive all the way.
+const MAX_DISTANCE: usize = 256;
 
 /// The results so far of each operation.
 #[derive(Default)]
@@ -25,7 +27,8 @@ struct Earlier {
 }
 
 fn inst(point: &mut Point, inst: &Inst) -> Option<Rewrite> {
-    if !inst.op.is_pure() {
+    // Only one user could fill shared room.
+    if !inst.op.is_pure() || inst.op == Op::Prim(Prim::Room) {
         return None;
     }
     let Point { facts, available, block, .. } = point;
@@ -33,6 +36,7 @@ fn inst(point: &mut Point, inst: &Inst) -> Option<Rewrite> {
     // An error remembers its site, so it cannot stand for one that is raised elsewhere.
     let serves = |earlier: &&Earlier| {
         facts.dominators.dominates(earlier.block, *block)
+            && facts.dominators.distance(earlier.block, *block) <= MAX_DISTANCE
             && (earlier.site == inst.site
                 || facts.tags(earlier.result.into(), *block).is_within(TagSet::VALUE))
     };

@@ -10,6 +10,9 @@ use crate::ir::{BlockId, Dominators, Function, Inst, Operand};
 
 /// A constructor is copied to at most this many blocks.
 const MAX_COPIES: usize = 8;
+/// The most that its variables, times the levels that it sinks, may come to. They stay alive all the
+/// way, and in a very wide literal every member would otherwise be alive at every other.
+const MAX_BURDEN: usize = 1024;
 
 type Blocks = SmallVec<[BlockId; 2]>;
 
@@ -57,8 +60,15 @@ fn homes(inst: &Inst, block: BlockId, mut users: Blocks, dominators: &Dominators
             topmost.push(user);
         }
     }
-    if inst.op.is_constructor() && topmost.len() <= MAX_COPIES {
-        return topmost;
-    }
-    users.into_iter().reduce(|one, other| dominators.common(one, other)).into_iter().collect()
+    let homes = match inst.op.is_constructor() && topmost.len() <= MAX_COPIES {
+        true => topmost,
+        false => users
+            .into_iter()
+            .reduce(|one, other| dominators.common(one, other))
+            .into_iter()
+            .collect(),
+    };
+    let variables = inst.args.iter().filter(|arg| arg.var().is_some()).count();
+    let is_near = |&home: &BlockId| variables * dominators.distance(block, home) <= MAX_BURDEN;
+    if homes.iter().all(is_near) { homes } else { smallvec![block] }
 }

@@ -69,6 +69,8 @@ snapshots! {
         FOLDED,
         |module, _, function| swept(module, function, &[link::RULES, fold::RULES]),
     );
+    fuse_gives_a_sum_its_elements: optimised("(xs => xs |: (x => [x, 0] | @max) | @sum)");
+    remember_puts_steady_work_behind_a_memo: optimised(r#"(i => (2000 | @range | @reverse)[i])"#);
     link_skips_a_call_that_only_returns_its_error: before_and_after(
         "(x => -x | @)",
         FOLDED,

@@ -116,8 +116,10 @@ impl<'a> Translator<'a, '_, '_> {
             let is_as_long = this.builder.ins().icmp(IntCC::Equal, length, other_length);
             this.require(is_as_long, different);
             this.require(length, same);
-            let [last, other_last] = [left, right].map(|text| {
-                let start = this.data(text);
+            let [start, other_start] = [left, right].map(|text| this.data(text));
+            let is_elsewhere = this.builder.ins().icmp(IntCC::NotEqual, start, other_start);
+            this.require(is_elsewhere, same);
+            let [last, other_last] = [start, other_start].map(|start| {
                 let end = this.builder.ins().iadd(start, length);
                 this.builder.ins().load(I8, MemFlagsData::new().with_notrap(), end, -1)
             });

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{self as clif, AbiParam, FuncRef, InstBuilder, Signat
 use cranelift_frontend::FunctionBuilder;
 use fusion_runtime::{Tag, TagSet};
 
-use super::native::{FLOAT, Native, block_for};
+use super::native::{FLOAT, INT, Native, block_for};
 use super::{Plan, Translator};
 use crate::ir::{BlockId, Callee, Dominators, Operand, Scoped, Var};
 use crate::jit::{Context, Request, entry_signature};
@@ -172,11 +172,12 @@ impl Translator<'_, '_, '_> {
         Some(wanted().map(fit).collect())
     }
 
-    /// A sum that starts at the integer 0 is a float from the second turn on. Such a loop is
-    /// compiled a second time, with the floats unboxed.
+    /// A sum that starts at the integer 0 is a float from the second turn on, and a tally that starts
+    /// as null a number. Such a loop is compiled a second time, with the numbers unboxed.
     fn header_for(&mut self, args: &[Native]) -> usize {
-        let settle =
-            |(&tags, arg): (&TagSet, &Native)| if arg.tags == FLOAT { FLOAT } else { tags };
+        let settle = |(&tags, arg): (&TagSet, &Native)| {
+            if matches!(arg.tags, FLOAT | INT) { arg.tags } else { tags }
+        };
         let settled: Vec<_> = self.plan.param_tags.iter().zip(args).map(settle).collect();
         if self.headers.len() == 1
             && self.plan.options.speculates

@@ -9,7 +9,7 @@ use fusion_runtime::TagSet;
 
 use super::Translator;
 use super::native::Native;
-use crate::ir::{BlockId, Op, Operand, Prim};
+use crate::ir::{BlockId, Op, Operand};
 use crate::jit::{Exit, Request, entry_signature};
 
 pub struct Checkpoint {
@@ -22,11 +22,7 @@ pub struct Checkpoint {
 /// Whether it is harmless to do `op` twice. A repeated call could take exponential time, and a
 /// repeated append would find its spare room taken and copy the whole array.
 pub fn is_repeatable(op: Op) -> bool {
-    let grows = matches!(
-        op,
-        Op::Append | Op::Prepend | Op::Concat | Op::Update | Op::Join | Op::Prim(Prim::ConcatText)
-    );
-    !grows && !matches!(op, Op::Merge | Op::Builtin(_) | Op::Call(_) | Op::Effect(_))
+    !op.can_grow() && !matches!(op, Op::Builtin(_) | Op::Call(_) | Op::Effect(_))
 }
 
 impl Translator<'_, '_, '_> {

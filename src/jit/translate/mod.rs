@@ -4,6 +4,7 @@
 //! variable is a [`Native`]: its machine words, and the tags that it can still have. A guard
 //! narrows those for all that it dominates, so most tests of a tag are never emitted.
 
+mod allocation;
 mod arithmetic;
 mod arrays;
 mod branches;
@@ -211,11 +212,15 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
     fn inst(&mut self, inst: &'a Inst) -> Native {
         match inst.op {
             Op::MakeArray | Op::MakeObject(_) | Op::MakeClosure(_) | Op::Raise => self.make(inst),
-            Op::Element(position) => self.child(inst.args[0], position),
-            Op::Capture(position) => self.child(inst.args[0], position as i32),
+            Op::Element(position) => self.element(inst, position),
+            Op::Capture(position) => self.child(inst.args[0], position as usize),
             Op::Payload => self.child(inst.args[0], 0),
-            Op::Slice { front, back } => self.slice(inst.args[0], front, back),
+            Op::Slice { front, back } => self.slice(inst, front, back),
             Op::Append | Op::Prepend => self.grow(inst),
+            Op::Update => self.update(inst),
+            Op::Prim(Prim::Room) => self.room(inst),
+            Op::Take(reducer) => self.take(inst, reducer),
+            Op::Conclude(reducer) => self.conclude(inst, reducer),
             Op::Prim(Prim::Length) => self.length(inst),
             Op::Find => self.find(inst),
             Op::Merge | Op::Without(_) => self.reshape(inst),

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder};
 use fusion_runtime::{Shape, Tag, TagSet};
 
 use super::Translator;
+use super::arrays::VERSIONED;
 use super::native::{Arms, Native};
 use crate::interp::SeenShapes;
 use crate::ir::eval::absent;
@@ -26,17 +27,19 @@ impl<'a> Translator<'a, '_, '_> {
             (self.likely_tags(subject), index.constant().and_then(|key| key.as_str()));
         match key {
             Some(key) if likely.intersects(SHAPED) => self.find_member(inst, key),
-            None if likely.intersects(TagSet::ARRAY)
+            None if !self.likely_forms(subject).is_empty()
                 && self.likely_tags(index).intersects(TagSet::SMALL_INTEGER) =>
             {
                 self.find_element(inst)
             }
-            _ => {
-                let (subject, index) = (self.operand(subject), self.operand(index));
-                let words = [self.words(subject), self.words(index)];
-                let [meta, data] = self.call_rust(self.links.helpers.find, words.as_flattened());
-                Native::boxed(meta, data, TagSet::ANY)
-            }
+            // Reading an old version of an array may allocate, which the plain helper cannot.
+            _ => self.with_fallback(inst, !likely.intersects(VERSIONED), |this, arms, slow| {
+                let (subject, index) = (this.operand(subject), this.operand(index));
+                let subject = this.require_tags(subject, TagSet::ANY - VERSIONED, slow);
+                let words = [this.words(subject), this.words(index)];
+                let [meta, data] = this.call_rust(this.links.helpers.find, words.as_flattened());
+                this.end_arm(arms, Native::boxed(meta, data, TagSet::ANY));
+            }),
         }
     }
 
@@ -93,7 +96,7 @@ impl<'a> Translator<'a, '_, '_> {
 
     fn member(&mut self, object: Operand, slot: Option<usize>) -> Native {
         match slot {
-            Some(slot) => self.child(object, slot as i32),
+            Some(slot) => self.child(object, slot),
             None => self.constant(absent()),
         }
     }
@@ -136,7 +139,7 @@ impl<'a> Translator<'a, '_, '_> {
     pub(super) fn reshape(&mut self, inst: &'a Inst) -> Native {
         let Some((shape, sources)) = self.sources(inst) else { return self.in_rust(inst) };
         let slots: Vec<_> =
-            sources.into_iter().map(|(from, slot)| self.child(from, slot as i32)).collect();
+            sources.into_iter().map(|(from, slot)| self.child(from, slot)).collect();
         let (meta, address) = (self.word(shape.meta()), self.allocate(&slots));
         Native::boxed(meta, address, SHAPED).with_shape(Some(shape))
     }

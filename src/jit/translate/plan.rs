@@ -2,8 +2,9 @@
 
 use fusion_runtime::{Tag, TagSet};
 
+use super::arithmetic::is_inline;
 use crate::interp::Routine;
-use crate::ir::{BlockId, Callee, Exit, Function, FunctionId, Inst, Op, Var};
+use crate::ir::{BlockId, Callee, Exit, Function, FunctionId, Inst, Op, Prim, Var};
 use crate::jit::Options;
 
 pub struct Plan<'a> {
@@ -65,9 +66,16 @@ impl<'a> Plan<'a> {
                 self.calls_itself |= self.is_itself(callee);
                 !self.is_itself(callee)
             }
-            Op::Element(_) | Op::Slice { .. } | Op::Capture(_) | Op::Payload | Op::Find => false,
-            Op::Is(_) | Op::IsAbsence | Op::CanIndex => false,
-            op if super::arithmetic::is_inline(op) => {
+            // An old version of an array may get a copy of its own when it is read.
+            Op::Element(_) | Op::Slice { .. } | Op::Find => {
+                inst.args[0].var().is_some_and(|array| {
+                    !self.options.speculates || self.seen(array).contains(Tag::Versioned)
+                })
+            }
+            Op::Capture(_) | Op::Payload | Op::Is(_) | Op::IsAbsence | Op::CanIndex => false,
+            op if is_inline(op)
+                || matches!(op, Op::Take(_) | Op::Conclude(_) | Op::Prim(Prim::Length)) =>
+            {
                 !self.options.speculates || seen.is_empty() || !seen.is_within(TagSet::IMMEDIATE)
             }
             _ => true,
@@ -80,7 +88,11 @@ impl<'a> Plan<'a> {
 
     /// The tags that the interpreter has seen in `var`.
     pub fn seen(&self, var: Var) -> TagSet {
-        self.routine.profile.tags(var)
+        // A loop may start as seldom as it likes, and its first turn is compiled apart anyway.
+        match self.options.ignores_exceptions && var.index() >= self.function.params().len() {
+            true => self.routine.profile.usual_tags(var),
+            false => self.routine.profile.tags(var),
+        }
     }
 
     /// The one kind of value that is worth guarding for in `var`, which has one of `tags`.

@@ -96,7 +96,7 @@ impl<'a> RowWriter<'a> {
                 let (cells, columns) = (cells.len(), columns.len());
                 return Err(refusal(heap, &format!("{cells} cells do not fit {columns} columns")));
             }
-            return self.write_cells(heap, cells.iter().copied(), out);
+            return self.write_cells(heap, cells.elements().iter().copied(), out);
         }
         let Some(object) = row.as_object() else {
             let hint = if row.is_null() { "; --skip-null drops a null result" } else { "" };

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use fusion_runtime::json::{self, Demand, Parts};
-use fusion_runtime::{Error, Heap, Value};
+use fusion_runtime::{Array, Error, Heap, Value};
 
 use super::cells::RowWriter;
 use crate::stream::common::note::Note;
@@ -86,8 +86,8 @@ impl<'a> Printer<'a> {
         result: Value,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
-        let alone = [result];
-        let lines = result.as_array().filter(|_| self.printing.each).unwrap_or(&alone);
+        let elements = result.as_array().filter(|_| self.printing.each).map(Array::elements);
+        let lines = elements.as_deref().unwrap_or(std::slice::from_ref(&result));
         if let Some(rows) = &mut self.rows {
             let is_kept = |line: &Value| !(self.printing.skip_null && line.is_null());
             return rows.write(heap, lines.iter().copied().filter(is_kept), out);

@@ -33,6 +33,11 @@ impl<'d> Writer<'d> {
     }
 
     pub fn program(mut self, input: &Type) -> Vec<(String, String)> {
+        if self.dice.one_in(4) {
+            let body = self.with_bindings(vec![("input".to_owned(), input.clone())], Self::history);
+            let main = (MAIN.to_owned(), format!("(input => {body})"));
+            return [main].into_iter().chain(self.siblings).collect();
+        }
         let output = Type::data(self.dice, 2);
         let depth = 3 + self.dice.below(3);
         let mut clauses = self.clauses(input, &output, depth);

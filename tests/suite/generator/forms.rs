@@ -42,7 +42,7 @@ pub const ANY_TYPE: &[&str] = &[
 pub const MISTAKES: &[&str] = &[
     "$U", "$U", "$a", "null", "!", "!$a", "!$U", "unbound", "@nowhere", "$a.a", "$a[$a]", "$T | $a",
     "[...$a]", "{...$a}", "$a[$a = $a]", "$a + $a", "$a < $a", "$a && $a", "$a || $a", "~$a", "-$a",
-    "$a | @add", "$a | @length", "$a |: $<UT>", "$[U] |? $<Ua>", "!$a | !$a", "$n / 0", "$n % 0",
+    "$[U] |: $<Ua> | @sum", "[$a, $a] | @min", "$a | @add", "$a | @length", "$a |: $<UT>", "$[U] |? $<Ua>", "!$a | !$a", "$n / 0", "$n % 0",
 ];
 
 #[rustfmt::skip]
@@ -64,12 +64,14 @@ pub fn of(wanted: &Type) -> &'static [&'static str] {
             "[$i, $i] | @add", "$(ii) | @subtract", "$(ii) | @multiply", "[$i, $d] | @mod",
             "$[U] | @length", "$s | @length", "${U} | @length", "$[i] | @sum",
             "[0, ...$[i]] |+ @add", "[$i, ...$[i]] | @max", "$i | @math/abs", "$i | @math/square",
-            "$i | @toString | @parseNumber", "{\"f\": $<Ub>, \"xs\": $[U]} | @count",
+            "$[U] |: $<Ui> | @sum", "[$i, $i, $i] | @min", "$[U] |? $<Ub> | @length",
+            "[$i, ...$[i]] |: $<ii> | @max", "$i | @toString | @parseNumber", "{\"f\": $<Ub>, \"xs\": $[U]} | @count",
         ],
         Type::Float => &[
             "$f + $n", "$n - $f", "$f * $f", "$i * $f", "$n / $f", "$f / $d", "$i / $d", "$i / $i",
             "$f % $n", "$f // $n", "-$f", "[$f, $n] | @add", "$(ff) | @divide",
-            "[0.5, ...$[f]] |+ @multiply", "$f | @math/abs | @math/sqrt",
+            "[0.5, ...$[f]] |+ @multiply", "$f | @math/abs | @math/sqrt", "[$n, $f] | @max",
+            "[$f, $n, $n] | @sum", "$c | @range |: $<in> | @sum",
         ],
         Type::String => &[
             "[$s, $s] | @concat", "$s | (s => [[s, $s] | @concat, [s, $s] | @concat][0])",

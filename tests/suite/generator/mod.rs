@@ -7,6 +7,7 @@
 mod dice;
 mod expression;
 mod forms;
+mod history;
 mod input;
 mod pattern;
 mod recursion;

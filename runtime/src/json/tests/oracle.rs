@@ -26,6 +26,7 @@ pub fn is_same(value: Value, json: &Json) -> bool {
         }
         (View::String(ours), Json::String(theirs)) => ours == theirs,
         (View::Array(ours), Json::Array(theirs)) => {
+            let ours = ours.elements();
             ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(&it, to)| is_same(it, to))
         }
         (View::Object(ours), Json::Object(theirs)) => {
@@ -45,7 +46,8 @@ pub fn observe(heap: &Heap, value: Value, demand: &Demand) -> String {
         Demand::Parts(parts) => parts,
     };
     match value.view() {
-        View::Array(elements) => {
+        View::Array(array) => {
+            let elements = array.elements();
             let seen = elements.iter().map(|&element| observe(heap, element, &parts.elements));
             format!("{:?}", seen.collect::<Vec<_>>())
         }

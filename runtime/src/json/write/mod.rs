@@ -12,7 +12,7 @@ use std::fmt;
 
 use super::scanner::Backend;
 use super::write_string;
-use crate::{Error, Heap, Shape, Tag, Value, number};
+use crate::{Array, Error, Heap, Shape, Tag, Value, number};
 use append::Append;
 
 /// The limits are checked each time the output has grown by this many bytes. A small value can
@@ -71,6 +71,7 @@ impl<'a> Writer<'a> {
         match value.tag() {
             Tag::Shaped => self.shaped(value),
             Tag::Array => self.array(value.children()),
+            Tag::Range | Tag::Versioned => self.other_array(value),
             Tag::Dict => self.table(value),
             _ => self.atom(value),
         }
@@ -105,7 +106,7 @@ impl<'a> Writer<'a> {
             }
             Tag::MinusZero if self.keeps_spellings => self.out.extend_from_slice(b"-0"),
             Tag::MinusZero => self.out.push(b'0'),
-            Tag::BigInt => self.out.extend(number::read_big(value).to_string().into_bytes()),
+            Tag::BigInt => number::write_big(self.heap, &number::read_big(value), self.out),
             Tag::Function => return Err(NotSerializable::Function),
             other => unreachable!("{other:?} is not a value that can reach the writer"),
         }
@@ -121,6 +122,11 @@ impl<'a> Writer<'a> {
         }
         self.close(b']', elements.len());
         Ok(())
+    }
+
+    #[inline(never)]
+    fn other_array(&mut self, array: Value) -> Written {
+        self.array(&Array::new(array).elements_within(self.heap))
     }
 
     fn shaped(&mut self, object: Value) -> Written {

@@ -38,7 +38,8 @@ struct Styled<'w, 'a> {
 
 impl Styled<'_, '_> {
     fn value(&mut self, value: Value) -> Written {
-        if let Some(elements) = value.as_array() {
+        if let Some(array) = value.as_array() {
+            let elements = array.elements_within(self.writer.heap);
             return self.items(*b"[]", elements.iter().map(|&element| (None, element)));
         }
         if let Some(object) = value.as_object() {

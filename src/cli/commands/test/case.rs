@@ -3,9 +3,8 @@
 use std::path::Path;
 
 use fusion_runtime::{Value, compare};
-use similar::TextDiff;
 
-use crate::cli::show::{Style, show};
+use crate::cli::show::{Style, difference, show};
 use crate::engine::{Fault, Session};
 use crate::source::Source;
 
@@ -94,10 +93,7 @@ impl Case {
         if expected.lines().count() == 1 && actual.lines().count() == 1 {
             return Ok(format!("expected {expected}but got  {actual}"));
         }
-        Ok(TextDiff::from_lines(expected, actual)
-            .unified_diff()
-            .header("expected", "got")
-            .to_string())
+        Ok(difference(("expected", &expected), ("got", &actual)))
     }
 }
 

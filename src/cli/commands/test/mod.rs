@@ -77,7 +77,7 @@ fn run_file(session: &Session, file: &Path) -> io::Result<Tally> {
     match cases {
         Err(reason) => tally.record(&name, Err(reason))?,
         Ok(cases) => {
-            for (index, &value) in cases.iter().enumerate() {
+            for (index, &value) in cases.elements().iter().enumerate() {
                 let title = format!("{name}, case {}{}", index + 1, case::label(value));
                 let verdict = Case::read(value).and_then(|case| case.run(session, &subject));
                 tally.record(&title, verdict)?;

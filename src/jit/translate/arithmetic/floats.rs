@@ -19,8 +19,7 @@ impl Translator<'_, '_, '_> {
         let (int, is_float) = (self.data(number), self.has_tags(number, TagSet::FLOAT));
         if matches!(work.prim, Prim::Less | Prim::LessEqual) {
             // Order across the two kinds is exact, so the conversion has to be.
-            let biased = self.offset(int, LARGEST_EXACT);
-            let is_exact = self.compare(IntCC::UnsignedLessThanOrEqual, biased, 2 * LARGEST_EXACT);
+            let is_exact = self.is_exact_as_float(int);
             let is_usable = self.builder.ins().bor(is_exact, is_float);
             self.require(is_usable, work.slow);
         }
@@ -50,9 +49,10 @@ impl Translator<'_, '_, '_> {
             }
             Prim::Floor => self.floor(left, work.slow),
             Prim::SquareRoot => {
-                self.require_float(FloatCC::GreaterThanOrEqual, left, 0.0, work.slow);
-                self.require_float(FloatCC::LessThan, left, f64::INFINITY, work.slow);
-                Native::float(self.builder.ins().sqrt(left))
+                // That of a negative number is NaN, which is not less than anything.
+                let root = self.builder.ins().sqrt(left);
+                self.require_float(FloatCC::LessThan, root, f64::INFINITY, work.slow);
+                Native::float(root)
             }
             Prim::Less => Native::boolean(ins.fcmp(FloatCC::LessThan, left, right)),
             Prim::LessEqual => Native::boolean(ins.fcmp(FloatCC::LessThanOrEqual, left, right)),
@@ -60,6 +60,32 @@ impl Translator<'_, '_, '_> {
             other => unreachable!("{other:?} has no inline code for floats"),
         };
         self.end_arm(work.arms, result);
+    }
+
+    /// Divides two integers as floats, which is several times as quick as finding the remainder. If
+    /// the dividend is a float too, rounding cannot make a fraction of a whole quotient. Where the
+    /// quotient may be whole, or the divisor is 0, it goes to `other`.
+    pub(super) fn divide_unevenly(
+        &mut self,
+        work: &mut Work,
+        dividend: clif::Value,
+        divisor: clif::Value,
+        other: clif::Block,
+    ) {
+        let is_exact = self.is_exact_as_float(dividend);
+        self.require(is_exact, other);
+        let [left, right] =
+            [dividend, divisor].map(|int| self.builder.ins().fcvt_from_sint(F64, int));
+        let ratio = self.builder.ins().fdiv(left, right);
+        let whole = self.builder.ins().floor(ratio);
+        let has_fraction = self.builder.ins().fcmp(FloatCC::GreaterThan, ratio, whole);
+        self.require(has_fraction, other);
+        self.end_arm(work.arms, Native::float(ratio));
+    }
+
+    fn is_exact_as_float(&mut self, int: clif::Value) -> clif::Value {
+        let biased = self.offset(int, LARGEST_EXACT);
+        self.compare(IntCC::UnsignedLessThanOrEqual, biased, 2 * LARGEST_EXACT)
     }
 
     fn floor(&mut self, number: clif::Value, slow: clif::Block) -> Native {

@@ -72,6 +72,21 @@ impl Translator<'_, '_, '_> {
         dividend: clif::Value,
         divisor: clif::Value,
     ) {
+        if division == Division::Exact
+            && work.divisor.is_none()
+            && work.results.contains(Tag::Float)
+        {
+            let whole = if work.results.contains(Tag::Int) {
+                self.builder.create_block()
+            } else {
+                work.slow
+            };
+            self.divide_unevenly(work, dividend, divisor, whole);
+            if whole == work.slow {
+                return;
+            }
+            self.builder.switch_to_block(whole);
+        }
         let (quotient, remainder) = match work.divisor {
             Some(constant) => self.divide_by_constant(dividend, constant),
             None => self.divide_by_variable(dividend, divisor, work.slow),

@@ -2,6 +2,7 @@
 
 mod floats;
 mod integers;
+mod tallies;
 
 use cranelift_codegen::ir as clif;
 use fusion_runtime::{TagSet, Value};
@@ -14,7 +15,9 @@ const MACHINE_NUMBER: TagSet = TagSet::SMALL_INTEGER.union(TagSet::FLOAT);
 
 pub fn is_inline(op: Op) -> bool {
     match op {
-        Op::Prim(prim) => !matches!(prim, Prim::Length | Prim::ConcatText | Prim::ToString),
+        Op::Prim(prim) => {
+            !matches!(prim, Prim::Length | Prim::ConcatText | Prim::ToString | Prim::Room)
+        }
         op => matches!(op, Op::ByConstant(..)),
     }
 }

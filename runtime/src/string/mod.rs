@@ -7,11 +7,16 @@
 //! | spare … | count | 0xFE | text | 0xFF | count | spare … |
 //! ```
 
+mod positions;
+
 use std::ops::Range;
 use std::ptr;
 
+pub(crate) use positions::Positions;
+pub use positions::{length, slice};
+
 use crate::array::End;
-use crate::heap::Growth;
+use crate::heap::Change;
 use crate::value::layout::{ASCII, GROWABLE, MAX_LENGTH, PLAIN};
 use crate::{Heap, Tag, Value};
 
@@ -49,7 +54,7 @@ impl Heap {
 pub fn substring(whole: Value, part: &str) -> Value {
     let (outer, inner) = (text(whole).as_bytes().as_ptr_range(), part.as_bytes().as_ptr_range());
     assert!(outer.start <= inner.start && inner.end <= outer.end, "not a slice of the string");
-    Value::counted(Tag::String, part.len(), whole.meta() & PLAIN, part.as_ptr() as usize)
+    Value::counted(Tag::String, part.len(), whole.meta() & (PLAIN | ASCII), part.as_ptr() as usize)
 }
 
 /// Two strings joined, in amortised time proportional to the shorter.
@@ -63,13 +68,6 @@ pub fn concat(heap: &mut Heap, left: Value, right: Value) -> Value {
         extend(heap, right, End::Front, front).with_flags(stays_ascii(right, front), 0)
     };
     joined.with_flags(left.meta() & right.meta() & PLAIN, 0)
-}
-
-/// The number of characters. For ASCII that was built by concatenation it takes constant time, so
-/// that a loop can grow a string until it is long enough.
-#[inline]
-pub fn length(string: Value) -> usize {
-    if string.has_flag(ASCII) { string.count() } else { text(string).chars().count() }
 }
 
 /// The flag for `string` with `added`. A string that has grown before is not scanned again.
@@ -135,7 +133,7 @@ fn extend(heap: &mut Heap, string: Value, end: End, added: &str) -> Value {
     let Some(left) = room(string, end).and_then(|room| room.checked_sub(added.len())) else {
         return regrow(heap, string, end, added);
     };
-    heap.note_growth(string.address(), Growth::String { string, end, room: left + added.len() });
+    heap.note_change(string.address(), Change::String { string, end, room: left + added.len() });
     let (start, target) = match end {
         End::Front => (string.address() - added.len(), string.address() - added.len()),
         End::Back => (string.address(), string.address() + string.count()),

@@ -5,22 +5,25 @@
 //! ```
 //!
 //! The log only grows, and a value is a table plus a *version*: how much of the log it sees.
-//! Updating the newest version appends an entry, and leaves every older version as it was.
-//! Updating an older one, or a full table, rebuilds it with as much room again, which also drops
-//! superseded entries. The table holds offsets and no addresses, so it can be moved as bytes.
+//! Setting or removing a key in the newest version appends an entry, and leaves every older version
+//! as it was. Doing so in an older one, or in a full table, rebuilds it with as much room again,
+//! which also drops superseded entries. An older version finds its entry of a key by going back
+//! from the latest, over shortcuts that keep the way logarithmic. The table holds offsets and no
+//! addresses, so it can be moved as bytes.
 //!
 //! The collector and deep copies blank the key and value of an entry that no live version sees. So
 //! code here follows links first, and touches only entries that its own version sees.
 
+mod entry;
+
 use std::ops::Range;
 
 use super::hash_key;
-use crate::heap::Growth;
-use crate::value::layout::VALUE_SIZE;
+use crate::heap::Change;
+use crate::value::layout::{MAX_LENGTH, VALUE_SIZE};
 use crate::{Heap, Tag, Value};
+use entry::{Action, Effect, Entry, Links, NONE, Sample, level};
 
-/// The link of an entry that has no such neighbour, and the content of an unused bucket.
-const NONE: u32 = u32::MAX;
 const SMALLEST_CAPACITY: usize = 8;
 
 #[derive(Clone, Copy)]
@@ -32,43 +35,18 @@ struct Header {
     logged: u32,
     /// The number of buckets, a power of two, less one.
     mask: u32,
+    /// Whether any entry has put its key first.
+    has_put_first: bool,
 }
 
-#[repr(C)]
-struct Entry {
-    pair: [Value; 2],
-    links: Links,
-    sample: Sample,
-}
-
-/// Bytes from both ends of a key, which with its length are all of a short one. Comparing them
-/// spares a lookup the cache miss on the key's text.
-#[derive(Clone, Copy, PartialEq)]
-struct Sample([u64; 2]);
-
-impl Sample {
-    #[inline]
-    fn of(key: &[u8]) -> Self {
-        Self(if let (Some(first), Some(last)) = (key.first_chunk(), key.last_chunk()) {
-            [*first, *last].map(u64::from_ne_bytes)
-        } else if let (Some(first), Some(last)) = (key.first_chunk(), key.last_chunk()) {
-            [*first, *last].map(|half| u32::from_ne_bytes(half).into())
-        } else {
-            [key.iter().fold(0, |bytes, &byte| bytes << 8 | u64::from(byte)), 0]
-        })
-    }
-}
-
-#[repr(C)]
+/// A key, and where it is or would go in the newest version.
 #[derive(Clone, Copy)]
-struct Links {
+struct Place {
     hash: u32,
-    /// The entry for the same key that this one supersedes.
-    earlier: u32,
-    /// The entry that supersedes this one.
-    later: u32,
-    /// The number of keys in the version that ends with this entry.
-    keys: u32,
+    sample: Sample,
+    bucket: usize,
+    /// Its latest entry, which may be a removal.
+    latest: Option<u32>,
 }
 
 impl Dict {
@@ -82,11 +60,12 @@ impl Dict {
     pub fn with_capacity(heap: &mut Heap, capacity: usize) -> Self {
         let capacity = capacity.max(SMALLEST_CAPACITY);
         let buckets = (capacity + capacity / 3).next_power_of_two();
-        heap.check_length(buckets);
+        heap.check_length(buckets.max(capacity.saturating_mul(MAX_LENGTH / Effect::MAX_KEYS)));
         let header = heap.allocate(table_size(buckets, capacity)).cast::<Header>();
+        let (capacity, mask) = (capacity as u32, buckets as u32 - 1);
         // SAFETY: the allocation starts with room for the header and the buckets.
         unsafe {
-            header.write(Header { capacity: capacity as u32, logged: 0, mask: buckets as u32 - 1 });
+            header.write(Header { capacity, logged: 0, mask, has_put_first: false });
             header.add(1).cast::<u32>().write_bytes(0xFF, buckets);
         }
         Self(Value::counted(Tag::Dict, 0, 0, header as usize))
@@ -104,73 +83,115 @@ impl Dict {
 
     #[inline]
     pub fn len(self) -> usize {
-        self.version().checked_sub(1).map_or(0, |last| self.links(last as u32).keys as usize)
+        self.version().checked_sub(1).map_or(0, |last| self.links(last as u32).effect.keys())
     }
 
     #[inline]
     pub fn get(self, key: &str) -> Option<Value> {
-        self.probe(key, hash_key(key) as u32, Sample::of(key.as_bytes()))
-            .1
-            .map(|position| self.pair(position)[1])
+        self.member_at(self.place(key)).map(|position| self.pair(position)[1])
     }
 
     /// This object with `key`, a string, set to `value`.
     #[inline]
     pub fn set(self, heap: &mut Heap, key: Value, value: Value) -> Self {
+        let dict = self.extensible(heap);
+        let place = dict.place(text(key));
+        let action =
+            if dict.member_at(place).is_some() { Action::Replace } else { Action::PutLast };
+        // SAFETY: `dict` is extensible.
+        unsafe { dict.change(heap, place, action, [key, value]) }
+    }
+
+    /// `{key: default, ...self}`
+    pub fn put_first(self, heap: &mut Heap, key: Value, default: Value) -> Self {
+        let dict = self.extensible(heap);
+        let place = dict.place(text(key));
+        let value = dict.member_at(place).map_or(default, |position| dict.pair(position)[1]);
+        // SAFETY: `dict` is extensible, so its table is this heap's to write.
+        unsafe {
+            (*(dict.0.address() as *mut Header)).has_put_first = true;
+            dict.change(heap, place, Action::PutFirst, [key, value])
+        }
+    }
+
+    /// This object without `key`.
+    pub fn remove(self, heap: &mut Heap, key: &str) -> Self {
+        if self.get(key).is_none() {
+            return self;
+        }
+        // Going through the members takes as long as the log is, so that must not outgrow them.
+        let is_sparse = self.version() > 4 * self.len() + SMALLEST_CAPACITY;
+        let dict = if is_sparse { self.rebuilt(heap) } else { self.extensible(heap) };
+        // SAFETY: either way `dict` is extensible.
+        unsafe { dict.change(heap, dict.place(key), Action::Remove, [Value::NULL; 2]) }
+    }
+
+    /// The same members, as the newest version of a table in `heap` whose log is not full.
+    #[inline]
+    fn extensible(self, heap: &mut Heap) -> Self {
         let header = self.header();
         let is_newest = header.logged as usize == self.version();
-        let extensible =
-            is_newest && header.logged < header.capacity && heap.owns(self.0.address());
-        let dict = if extensible { self } else { self.rebuilt(heap) };
-        let text = key.as_str().expect("keys are strings");
-        let (hash, sample) = (hash_key(text) as u32, Sample::of(text.as_bytes()));
-        let (bucket, earlier) = dict.probe(text, hash, sample);
-        // The key that is there already is old, so keeping it lets the new one die.
-        let key = earlier.map_or(key, |position| dict.pair(position)[0]);
-        heap.note_growth(dict.0.address(), Growth::Table(dict));
-        // SAFETY: `dict` is the newest version of a table in this heap, and has room.
-        unsafe { dict.log(heap, bucket, (hash, sample), earlier, [key, value]) }
+        let has_room = header.logged < header.capacity;
+        if is_newest && has_room && heap.owns(self.0.address()) { self } else { self.rebuilt(heap) }
     }
 
     /// The same members in a new table with room to spare.
     #[cold]
     fn rebuilt(self, heap: &mut Heap) -> Self {
         let mut fresh = Self::with_capacity(heap, 2 * self.len() + 1);
-        for position in self.visible_positions() {
+        let mut cursor = 0;
+        while let Some(position) = self.next_member(&mut cursor) {
             let (hash, sample) = (self.links(position).hash, self.sample(position));
             let bucket = fresh.buckets_from(hash).find(|&bucket| fresh.head(bucket) == NONE);
             let bucket = bucket.expect("there are more buckets than entries");
+            let place = Place { hash, sample, bucket, latest: None };
             // SAFETY: the new table is in this heap, and has room for every member.
-            fresh = unsafe { fresh.log(heap, bucket, (hash, sample), None, *self.pair(position)) };
+            fresh = unsafe { fresh.log(heap, place, Action::PutLast, *self.pair(position)) };
         }
         fresh
     }
 
     /// # Safety
-    /// This must be the newest version of a table in `heap` whose log is not full.
+    /// This version must be [extensible](Self::extensible).
     #[inline]
-    unsafe fn log(
+    unsafe fn change(
         self,
         heap: &mut Heap,
-        bucket: usize,
-        (hash, sample): (u32, Sample),
-        earlier: Option<u32>,
+        place: Place,
+        action: Action,
         pair: [Value; 2],
     ) -> Self {
-        let position = self.version() as u32;
-        let keys = self.len() as u32 + u32::from(earlier.is_none());
+        // The key that is there already is old, so keeping it lets the new one die.
+        let key = place.latest.map_or(pair[0], |position| self.pair(position)[0]);
+        heap.note_change(self.0.address(), Change::Table(self));
+        // SAFETY: the caller vouches for the version.
+        unsafe { self.log(heap, place, action, [key, pair[1]]) }
+    }
+
+    /// # Safety
+    /// This version must be [extensible](Self::extensible).
+    #[inline]
+    unsafe fn log(self, heap: &mut Heap, place: Place, action: Action, pair: [Value; 2]) -> Self {
+        let (position, earlier) = (self.version() as u32, place.latest.unwrap_or(NONE));
+        let keys = self.len() + usize::from(action != Action::Remove)
+            - usize::from(self.member_at(place).is_some());
+        let mut shortcut = earlier;
+        while shortcut != NONE && level(shortcut) <= level(position) {
+            shortcut = self.links(shortcut).shortcut;
+        }
+        let effect = Effect::new(action, keys);
         // SAFETY: the entry is spare room. The other writes are invisible to existing versions,
         // which ignore links that lead past their end.
         unsafe {
             heap.fill(self.pair_address(position), pair[0]);
             heap.fill(self.pair_address(position).add(1), pair[1]);
             (*self.entry(position)).links =
-                Links { hash, earlier: earlier.unwrap_or(NONE), later: NONE, keys };
-            (*self.entry(position)).sample = sample;
-            if let Some(earlier) = earlier {
+                Links { hash: place.hash, earlier, shortcut, later: NONE, effect };
+            (*self.entry(position)).sample = place.sample;
+            if earlier != NONE {
                 (*self.entry(earlier)).links.later = position;
             }
-            *self.bucket(bucket) = position;
+            *self.bucket(place.bucket) = position;
             (*(self.0.address() as *mut Header)).logged = position + 1;
         }
         Self(Value::counted(Tag::Dict, position as usize + 1, 0, self.0.address()))
@@ -194,29 +215,36 @@ impl Dict {
         }
     }
 
-    /// The bucket for `key`, and its entry in this version.
     #[inline]
-    fn probe(self, key: &str, hash: u32, sample: Sample) -> (usize, Option<u32>) {
+    fn place(self, key: &str) -> Place {
+        let (hash, sample) = (hash_key(key) as u32, Sample::of(key.as_bytes()));
         for bucket in self.buckets_from(hash) {
             let mut position = self.head(bucket);
             if position == NONE {
-                return (bucket, None);
+                return Place { hash, sample, bucket, latest: None };
             }
             if self.links(position).hash != hash {
                 continue;
             }
-            while position != NONE && position as usize >= self.version() {
-                position = self.links(position).earlier;
+            let is_unseen = |position| position != NONE && position as usize >= self.version();
+            while is_unseen(position) {
+                let Links { earlier, shortcut, .. } = self.links(position);
+                position = if is_unseen(shortcut) { shortcut } else { earlier };
             }
             if position != NONE && self.sample(position) == sample {
                 let known = self.pair(position)[0].bytes();
                 let is_short = key.len() <= size_of::<Sample>();
                 if known.len() == key.len() && (is_short || known == key.as_bytes()) {
-                    return (bucket, Some(position));
+                    return Place { hash, sample, bucket, latest: Some(position) };
                 }
             }
         }
         unreachable!("there are more buckets than entries")
+    }
+
+    #[inline]
+    fn member_at(self, place: Place) -> Option<u32> {
+        place.latest.filter(|&position| self.action(position) != Action::Remove)
     }
 
     #[inline]
@@ -225,29 +253,45 @@ impl Dict {
         (hash as usize..).map(move |bucket| bucket & mask)
     }
 
-    /// The entry that holds the next member in order, searching the log from `*from`.
+    /// The entry that holds the next member in order. `cursor` starts at 0, and goes back through
+    /// the log for the keys that were put first, and then forwards for those that were put last.
     #[inline]
-    pub fn next_position(self, from: &mut usize) -> Option<u32> {
-        let first =
-            (*from as u32..self.version() as u32).find(|&at| self.links(at).earlier == NONE)?;
-        *from = first as usize + 1;
-        let mut position = first;
-        while (self.links(position).later as usize) < self.version() {
+    pub fn next_member(self, cursor: &mut usize) -> Option<u32> {
+        let turn = if self.header().has_put_first { self.version() } else { 0 };
+        while *cursor < turn + self.version() {
+            let (position, placing) = match cursor.checked_sub(turn) {
+                None => (turn - 1 - *cursor, Action::PutFirst),
+                Some(position) => (position, Action::PutLast),
+            };
+            *cursor += 1;
+            if self.action(position as u32) == placing
+                && let Some(latest) = self.still_in_place(position as u32)
+            {
+                return Some(latest);
+            }
+        }
+        None
+    }
+
+    /// The latest entry of the key that `position` has placed, unless it has been moved or removed.
+    #[inline]
+    fn still_in_place(self, mut position: u32) -> Option<u32> {
+        while !self.sees(position) {
             position = self.links(position).later;
+            if self.action(position) != Action::Replace {
+                return None;
+            }
         }
         Some(position)
     }
 
-    /// The entries of this version's members, in the order in which their keys first came.
-    pub fn visible_positions(self) -> impl Iterator<Item = u32> {
-        let mut from = 0;
-        std::iter::from_fn(move || self.next_position(&mut from))
+    /// The entries that this version [sees](Self::sees), in the order of the log.
+    pub fn seen_positions(self) -> impl Iterator<Item = u32> {
+        (0..self.version() as u32).filter(move |&position| self.sees(position))
     }
 
-    /// This version's keys and values, in the order of the log.
-    pub fn visible_pairs<'v>(self) -> impl Iterator<Item = &'v [Value; 2]> {
-        let positions = 0..self.version() as u32;
-        positions.filter(move |&at| self.sees(at)).map(move |at| self.pair(at))
+    pub fn seen_pairs<'v>(self) -> impl Iterator<Item = &'v [Value; 2]> {
+        self.seen_positions().map(move |position| self.pair(position))
     }
 
     /// The keys and values from entry `start` to this version's end, superseded ones included.
@@ -267,7 +311,7 @@ impl Dict {
         }
     }
 
-    /// Whether this version has the entry at `position` as a member.
+    /// Whether this version has the entry at `position` as the latest of its key.
     #[inline]
     pub fn sees(self, position: u32) -> bool {
         (position as usize) < self.version()
@@ -311,6 +355,11 @@ impl Dict {
     }
 
     #[inline]
+    fn action(self, position: u32) -> Action {
+        self.links(position).effect.action()
+    }
+
+    #[inline]
     fn sample(self, position: u32) -> Sample {
         // SAFETY: as for the links.
         unsafe { (*self.entry(position)).sample }
@@ -327,6 +376,11 @@ impl Dict {
         // SAFETY: the entry is in the log, where keys and values in use are never overwritten.
         unsafe { &(*self.entry(position)).pair }
     }
+}
+
+#[inline]
+fn text<'v>(key: Value) -> &'v str {
+    key.as_str().expect("keys are strings")
 }
 
 fn table_size(buckets: usize, capacity: usize) -> usize {
