@@ -10,6 +10,7 @@
 //! those get plain backtracking, in which an answer is applied to the first row alone.
 
 use std::fmt;
+use std::ops::Range;
 
 use foldhash::HashMap;
 use fusion_runtime::TagSet;
@@ -19,6 +20,8 @@ use super::{Builder, Op, Operand, Test};
 
 /// Building a tree is quadratic in its rows, so a longer list of clauses is a chain of trees.
 pub const MAX_ROWS: usize = 128;
+/// An answer is applied to so many of a row's checks, so that a long row takes linear time.
+const LOOKAHEAD: usize = 128;
 /// A tree with more nodes than this for each check is given up for backtracking.
 const MAX_NODES_PER_CHECK: usize = 4;
 
@@ -124,10 +127,17 @@ impl Paths {
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Row {
     clause: usize,
-    /// Positions among the clause's checks.
+    /// Positions among the clause's checks: the next few, and those after them.
     pending: Vec<u32>,
+    beyond: Range<u32>,
     /// Whether the clause is known not to match, and is only here for its guards.
     is_doomed: bool,
+}
+
+impl Row {
+    fn look_ahead(&mut self) {
+        self.pending.extend(self.beyond.by_ref().take(LOOKAHEAD - self.pending.len()));
+    }
 }
 
 struct Grower<'c, G> {
@@ -147,7 +157,8 @@ impl<'c, G: Copy> Grower<'c, G> {
     ) -> Option<Vec<Node<G>>> {
         let rows = checks.iter().enumerate().map(|(clause, checks)| Row {
             clause,
-            pending: (0..checks.len() as u32).collect(),
+            pending: Vec::new(),
+            beyond: 0..checks.len() as u32,
             is_doomed: false,
         });
         let mut grower =
@@ -157,6 +168,7 @@ impl<'c, G: Copy> Grower<'c, G> {
     }
 
     fn node(&mut self, mut rows: Vec<Row>) -> Option<usize> {
+        rows.iter_mut().for_each(Row::look_ahead);
         rows.retain(|row| !(row.is_doomed && row.pending.is_empty()));
         if let Some(certain) = rows.iter().position(|row| row.pending.is_empty()) {
             rows.truncate(certain + 1);
@@ -202,7 +214,7 @@ impl<'c, G: Copy> Grower<'c, G> {
             let earlier = &row.pending[..failing];
             let last_guard = earlier.iter().rposition(|at| matches!(check(at), Check::Guard(..)));
             row.pending.truncate(last_guard.map_or(0, |guard| guard + 1));
-            row.is_doomed = true;
+            (row.beyond, row.is_doomed) = (0..0, true);
         }
         row.pending.retain(|at| outcome(at).is_none());
     }
