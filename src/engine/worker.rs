@@ -117,6 +117,12 @@ impl Worker {
         }
     }
 
+    /// What to try instead, if `failure` is a built-in's complaint that has an answer.
+    pub fn hint(&self, failure: &Failure) -> Option<String> {
+        let Failure::Raised { payload, .. } = failure else { return None };
+        (self.machine.shared.language.explain)(&payload.as_str()?.into(), None).hint
+    }
+
     /// `failure` with an explanation.
     pub fn error(&mut self, failure: &Failure) -> Error {
         let (kind, location) = match *failure {

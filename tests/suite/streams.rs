@@ -170,9 +170,15 @@ fn trouble_is_found_before_any_record_is_read() {
 }
 
 #[test]
+fn a_report_carries_the_hint_for_a_complaint() {
+    let outcome = Sandbox::new().stream(&["-e", "(s => s | @parseNumber)"], "\".097\"\n");
+    outcome.exits(1).says("raised at -e:1:11; @toNumber");
+}
+
+#[test]
 fn progress_ends_with_a_summary_and_statistics_come_last() {
     let outcome = Sandbox::new().stream(&["--progress", "--stats", "-e", SAME], "1\n{\n").exits(1);
-    let [_, summary, stats] = outcome.err.lines().collect::<Vec<_>>()[..] else {
+    let [.., summary, stats] = outcome.err.lines().collect::<Vec<_>>()[..] else {
         panic!("{}", outcome.err)
     };
     assert!(summary.contains("2 records") && summary.ends_with("1 failed"), "{summary}");

@@ -63,6 +63,9 @@ fn hint(payload: &Value, location: Option<&Location>) -> Option<String> {
         _ if payload == "add: expected a pair of numbers" => {
             Some(r#"strings are joined by "\(a)\(b)", and arrays by [...a, ...b]"#.to_owned())
         }
+        _ if payload == "parseNumber: not a numeric string" => {
+            Some(r#"@toNumber also reads numbers such as ".5", "+1" and " 7 ""#.to_owned())
+        }
         _ => None,
     }
 }

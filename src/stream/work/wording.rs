@@ -88,16 +88,20 @@ impl<'a> Wording<'a> {
         failure: &Failure,
         flaw: Option<&Flaw>,
     ) -> Complaint {
+        let payload = worker.payload_json(failure);
         let message = match (failure, flaw) {
             (Failure::Limit(limit), _) => advice_on(*limit).to_owned(),
             (_, Some(Flaw::Malformed(cause))) => cause.to_string(),
             (&Failure::Raised { site, .. }, _) => {
                 let place = || self.program.locate(site).map(|place| format!("raised at {place}"));
-                let known = self.places.entry(site).or_insert_with(place);
-                known.clone().unwrap_or_else(|| worker.error(failure).to_string())
+                match (self.places.entry(site).or_insert_with(place), worker.hint(failure)) {
+                    (Some(place), Some(hint)) => format!("{place}; {hint}"),
+                    (Some(place), None) => place.clone(),
+                    (None, _) => worker.error(failure).to_string(),
+                }
             }
         };
-        Complaint { payload: worker.payload_json(failure), message }
+        Complaint { payload, message }
     }
 }
 
