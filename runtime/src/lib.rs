@@ -18,6 +18,7 @@ pub mod compare;
 mod error;
 pub mod heap;
 pub mod json;
+pub mod key;
 pub mod number;
 pub mod object;
 pub mod string;

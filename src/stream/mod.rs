@@ -18,6 +18,8 @@ mod input;
 mod job;
 mod output;
 mod records;
+#[allow(dead_code, unused_imports)]
+mod stages;
 #[cfg(test)]
 mod tests;
 mod work;

@@ -5,6 +5,7 @@ mod attempts;
 mod collector;
 mod containers;
 mod copies;
+mod keys;
 mod model;
 mod operations;
 
