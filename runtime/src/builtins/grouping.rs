@@ -147,12 +147,12 @@ fn group_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
         ends.push(start);
         start + group.size
     });
-    let mut sorted = vec![Value::NULL; group_of.len()];
-    for (&group, &element) in group_of.iter().zip(elements.iter()) {
-        sorted[ends[group]] = element;
-        ends[group] += 1;
+    let mut positions = vec![0; group_of.len()];
+    for (position, group) in (0u32..).zip(group_of) {
+        positions[ends[group as usize]] = position;
+        ends[group as usize] += 1;
     }
-    let buffer = heap.array(&sorted);
+    let buffer = heap.array_with(positions.len(), |_, index| elements[positions[index] as usize]);
     let member =
         |(group, end): (&Group, _)| (group.name, flat::slice(buffer, end - group.size..end));
     Ok(object_of(heap, groups.iter().zip(ends).map(member)))
@@ -181,13 +181,38 @@ struct Group {
     size: usize,
 }
 
+/// The text of a key. A short one is held in place, since the first occurrences of many keys lie
+/// far apart, and to look at one would be a miss in the cache.
+#[derive(PartialEq, Eq, Hash)]
+enum Name<'v> {
+    /// Its first and last bytes, which may overlap, and its length.
+    Short(u64, u64, u8),
+    Long(&'v [u8]),
+}
+
+impl<'v> Name<'v> {
+    #[inline]
+    fn of(text: &'v [u8]) -> Self {
+        fn ends<const N: usize>(text: &[u8]) -> Option<[[u8; N]; 2]> {
+            Some([*text.first_chunk()?, *text.last_chunk()?])
+        }
+        if text.len() > 2 * size_of::<u64>() {
+            return Self::Long(text);
+        }
+        let [first, last] = (ends(text).map(|ends| ends.map(u64::from_ne_bytes)))
+            .or_else(|| ends(text).map(|ends| ends.map(|end| u32::from_ne_bytes(end).into())))
+            .unwrap_or_else(|| [text.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)), 0]);
+        Self::Short(first, last, text.len() as u8)
+    }
+}
+
 /// The groups of keys that have the same text, in order of appearance. `note` is told the number
 /// of each key's group.
 fn classify(
     heap: &mut Heap,
     keys: &[Value],
     complaint: &'static str,
-    mut note: impl FnMut(usize),
+    mut note: impl FnMut(u32),
 ) -> Result<Vec<Group>, Error> {
     heap.ensure_room(size_of_val(keys));
     let mut numbers = HashMap::default();
@@ -196,11 +221,11 @@ fn classify(
         pace.step(heap);
         let name = text_form(heap, key).map_err(|_| complaint)?;
         poll_if_long(heap, name.count());
-        let number = *numbers.entry(name.as_str()).or_insert_with(|| {
+        let number = *numbers.entry(Name::of(name.bytes())).or_insert_with(|| {
             groups.push(Group { name, size: 0 });
-            groups.len() - 1
+            groups.len() as u32 - 1
         });
-        groups[number].size += 1;
+        groups[number as usize].size += 1;
         note(number);
     }
     Ok(groups)

@@ -12,7 +12,7 @@ use foldhash::HashMap;
 use super::Builtin;
 use super::argument::read;
 use super::budget::{Pace, poll_if_long};
-use crate::{Elements, Error, Heap, Object, Outcome, TagSet, Value, View, number};
+use crate::{Elements, Error, Heap, Object, Outcome, TagSet, Value, View, key, number};
 
 pub const COMPARISON: &[Builtin] = &[Builtin {
     name: "compare",
@@ -102,6 +102,9 @@ fn compare(heap: &mut Heap, argument: Value) -> Outcome {
 fn sort(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "sort: expected an array without functions";
     let elements: Elements = read(argument, WRONG)?;
+    if let Some(sorted) = sorted_by_bytes(heap, &elements, &elements, WRONG)? {
+        return Ok(sorted);
+    }
     heap.ensure_room(size_of_val(&*elements));
     let mut sorted = elements.to_vec();
     sort_items(heap, &mut sorted, |&element| element, WRONG)?;
@@ -111,6 +114,9 @@ fn sort(heap: &mut Heap, argument: Value) -> Outcome {
 fn sort_by_keys(heap: &mut Heap, argument: Value) -> Outcome {
     const WRONG: &str = "sortBy: expected f to give values without functions";
     let (keys, elements): (Elements, Elements) = read(argument, WRONG)?;
+    if let Some(sorted) = sorted_by_bytes(heap, &keys, &elements, WRONG)? {
+        return Ok(sorted);
+    }
     heap.ensure_room(2 * size_of_val(&*elements));
     let mut pairs: Vec<_> = keys.iter().copied().zip(elements.iter().copied()).collect();
     sort_items(heap, &mut pairs, |&(key, _)| key, WRONG)?;
@@ -126,6 +132,67 @@ fn sort_items<T>(
     Order::using(heap, complaint, |order| {
         items.sort_by(|left, right| order.of(key(left), key(right)))
     })
+}
+
+/// Sorts by [encoded keys](key), unless those are too few to repay the encoding, hold a function,
+/// or do not fit in memory.
+fn sorted_by_bytes(
+    heap: &mut Heap,
+    keys: &[Value],
+    elements: &[Value],
+    complaint: &'static str,
+) -> Result<Option<Value>, Error> {
+    const FEW: usize = 64;
+    if keys.len() <= FEW || keys.len() != elements.len() {
+        return Ok(None);
+    }
+    let Some(starts) = KeyStarts::of(heap, keys) else { return Ok(None) };
+    let sorted = key::sorted_positions(keys.len() as u32, |at| starts.get(at), || heap.poll());
+    let mut positions: Vec<_> = sorted.map(|position| position as u32).collect();
+    if starts.is_any_cut {
+        let start = |position: u32| starts.get(position as usize);
+        let ties = positions.chunk_by_mut(|&left, &right| start(left) == start(right));
+        for tie in ties.filter(|tie| start(tie[0]).len() == KeyStarts::LENGTH) {
+            sort_items(heap, tie, |&position| keys[position as usize], complaint)?;
+        }
+    }
+    drop(starts);
+    Ok(Some(heap.array_with(positions.len(), |_, index| elements[positions[index] as usize])))
+}
+
+/// The first bytes of some encoded keys. A comparison seldom needs more, and all of a key can be
+/// far larger than its value.
+struct KeyStarts {
+    bytes: Vec<u8>,
+    /// Where each starts, and the last one ends.
+    bounds: Vec<u32>,
+    is_any_cut: bool,
+}
+
+impl KeyStarts {
+    const LENGTH: usize = 128;
+
+    fn of(heap: &Heap, keys: &[Value]) -> Option<Self> {
+        let room = heap.room().checked_sub(keys.len() * (size_of::<u32>() + key::SORTING_BYTES))?;
+        let (mut bytes, mut bounds) = (Vec::new(), Vec::with_capacity(keys.len() + 1));
+        let (mut is_any_cut, mut pace) = (false, Pace::default());
+        bounds.push(0);
+        for &key in keys {
+            pace.step(heap);
+            let start = bytes.len();
+            if !key::write_start(heap, key, Self::LENGTH, &mut bytes) || bytes.len() > room {
+                return None;
+            }
+            is_any_cut |= bytes.len() - start == Self::LENGTH;
+            bounds.push(bytes.len().try_into().ok()?);
+        }
+        Some(Self { bytes, bounds, is_any_cut })
+    }
+
+    #[inline]
+    fn get(&self, position: usize) -> &[u8] {
+        &self.bytes[self.bounds[position] as usize..self.bounds[position + 1] as usize]
+    }
 }
 
 fn min_by_keys(heap: &mut Heap, argument: Value) -> Outcome {

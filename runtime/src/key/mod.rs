@@ -17,7 +17,7 @@ mod sort;
 
 use smallvec::SmallVec;
 
-pub use sort::sorted_positions;
+pub use sort::{SORTING_BYTES, sorted_positions};
 
 use crate::{Error, Heap, Object, Value, View};
 
@@ -47,7 +47,17 @@ pub fn write_identity(heap: &Heap, value: Value, out: &mut Vec<u8>) -> Result<()
     Encoder::new(heap, Purpose::Identity, out).whole(value)
 }
 
-#[derive(PartialEq)]
+/// Appends at most `length` bytes of what [`write_ordered`] would, and tells whether it could: it
+/// cannot if it comes to a function.
+#[inline]
+pub(crate) fn write_start(heap: &Heap, value: Value, length: usize, out: &mut Vec<u8>) -> bool {
+    let end = out.len() + length;
+    let outcome =
+        Encoder { wanted: length, ..Encoder::new(heap, Purpose::Order, out) }.value(value);
+    out.truncate(end);
+    outcome.is_ok()
+}
+
 enum Purpose {
     Order,
     Identity,
@@ -64,6 +74,8 @@ struct Encoder<'a> {
     purpose: Purpose,
     out: &'a mut Vec<u8>,
     start: usize,
+    /// How many bytes of the key matter. Those that are written beyond them may be wrong.
+    wanted: usize,
     /// The length of `out` at which the limits are next looked at. A value that shares its parts
     /// can have a key far larger than itself.
     next_check: usize,
@@ -75,7 +87,14 @@ impl<'a> Encoder<'a> {
     #[inline]
     fn new(heap: &'a Heap, purpose: Purpose, out: &'a mut Vec<u8>) -> Self {
         let start = out.len();
-        Self { heap, purpose, out, start, next_check: start + Self::BYTES_PER_CHECK }
+        Self {
+            heap,
+            purpose,
+            out,
+            start,
+            wanted: usize::MAX,
+            next_check: start + Self::BYTES_PER_CHECK,
+        }
     }
 
     #[inline]
@@ -126,9 +145,10 @@ impl<'a> Encoder<'a> {
     /// UTF-8 has no byte 255, so adding one frees zero to be the end.
     #[inline]
     fn string(&mut self, text: &str) {
+        let text = &text.as_bytes()[..text.len().min(self.wanted)];
         self.make_room(text.len());
         self.out.push(STRING);
-        self.out.extend(text.bytes().map(|byte| byte + 1));
+        self.out.extend(text.iter().map(|byte| byte + 1));
         self.out.push(END);
     }
 
@@ -151,11 +171,15 @@ impl<'a> Encoder<'a> {
     }
 
     #[inline]
-    fn each(&mut self, mut values: impl Iterator<Item = Value>) -> Result<(), Stop> {
-        values.try_for_each(|value| {
+    fn each(&mut self, values: impl Iterator<Item = Value>) -> Result<(), Stop> {
+        for value in values {
+            if self.out.len() - self.start >= self.wanted {
+                break;
+            }
             self.make_room(0);
-            self.value(value)
-        })
+            self.value(value)?;
+        }
+        Ok(())
     }
 
     #[inline]

@@ -94,8 +94,46 @@ fn positions_are_sorted_stably() {
         let keys: Vec<_> = values.iter().map(encode).collect();
         let mut expected: Vec<_> = (0..keys.len()).collect();
         expected.sort_by_key(|&position| &keys[position]);
-        assert!(key::sorted_positions(count, |position| &keys[position]).eq(expected));
+        assert!(key::sorted_positions(count, |position| &keys[position], || ()).eq(expected));
     });
+}
+
+#[test]
+fn long_arrays_sort_as_their_elements_compare() {
+    for_seeds(30, |rng| {
+        let heap = &mut Heap::default();
+        // What the keys share may be more than is encoded, and may hide a function.
+        let stem = heap.string(&"s".repeat(rng.choice([0, 110, 500]).unwrap()));
+        let has_function = rng.u8(..4) == 0;
+        let keys = heap.array_with(1 << rng.u8(4..11), |heap, position| {
+            let parts = [stem, value(heap, rng, 1), position.into(), Value::function(1)];
+            heap.array(&parts[..if has_function { 4 } else { 2 }])
+        });
+        let elements = keys.as_flat().unwrap();
+        let mut expected: Vec<_> = (0..elements.len() as i64).collect();
+        expected.sort_by(|&left, &right| {
+            let pair = heap.array(&[left, right].map(|position| elements[position as usize]));
+            call(heap, "compare", pair).as_int().cmp(&Some(0))
+        });
+        let positions = heap.array_with(elements.len(), |_, position| position.into());
+        let argument = heap.array(&[keys, positions]);
+        let found = call(heap, "internal/sortByKeys", argument).as_array().unwrap().elements();
+        assert!(found.iter().map(|position| position.as_int().unwrap()).eq(expected));
+    });
+}
+
+#[test]
+fn names_that_differ_in_one_byte_or_in_length_are_different_groups() {
+    let heap = &mut Heap::default();
+    let variants =
+        |length| (0..=length).map(move |odd| (0..length).map(move |at| u8::from(at == odd)));
+    let names: Vec<_> =
+        (0..20).flat_map(variants).map(|name| name.map(char::from).collect::<String>()).collect();
+    let keys =
+        heap.array_with(2 * names.len(), |heap, index| heap.string(&names[index % names.len()]));
+    let counts = call(heap, "internal/countByKeys", keys).as_object().unwrap();
+    let found = counts.members().map(|(name, count)| (name, count.as_int()));
+    assert!(found.eq(names.iter().map(|name| (name.as_str(), Some(2)))));
 }
 
 #[test]

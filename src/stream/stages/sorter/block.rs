@@ -149,6 +149,6 @@ fn write_word(out: &mut Vec<u8>, word: usize) {
 /// `items` in the order of their ranks.
 pub(super) fn sorted<'b>(items: &[Item<'b>]) -> Vec<Item<'b>> {
     let positions =
-        fusion_runtime::key::sorted_positions(items.len() as u32, |at| items[at].rank());
+        fusion_runtime::key::sorted_positions(items.len() as u32, |at| items[at].rank(), || ());
     positions.map(|position| items[position]).collect()
 }

@@ -4,6 +4,8 @@ use std::io;
 use std::mem;
 use std::sync::Arc;
 
+use fusion_runtime::key::SORTING_BYTES;
+
 use super::Sorter;
 use super::block::{self, Item, LARGEST_ITEM};
 use super::run::{Extent, Run};
@@ -46,7 +48,7 @@ impl Feeder {
     #[inline]
     pub fn push(&mut self, key: &[u8], sequence: u64, payload: &[u8]) -> Result<(), StreamError> {
         /// What sorting an item takes beside its bytes.
-        const OVERHEAD: usize = 56;
+        const OVERHEAD: usize = size_of::<usize>() + 2 * size_of::<Item>() + SORTING_BYTES;
         if key.len() + payload.len() > LARGEST_ITEM {
             let cause = io::Error::other("one of them takes 4 GB or more, with its key");
             return Err(StreamError::write("the sorted results", cause));
