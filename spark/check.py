@@ -149,8 +149,8 @@ def check_rows_of_a_data_source(job: Job) -> None:
 
 def check_spark_reads_what_only_it_can_decompress(job: Job) -> None:
     (job.folder / "numbers.bz2").write_bytes(bz2.compress(b"1\n2\n"))
-    (job.folder / "job/negate.fsn").write_text("@negate")
-    done = job.submit("job/negate.fsn", "numbers.bz2")
+    (job.folder / "job/minus.fsn").write_text("@negate")
+    done = job.submit("job/minus.fsn", "numbers.bz2")
     expect(done.returncode, 0, done.stdout + done.stderr)
     expect(cluster.parts(job.folder / "out/results"), b"-1\n-2\n", "the results")
 
