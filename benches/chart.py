@@ -6,7 +6,13 @@ from measure import Result
 from peers import TITLES
 from report import in_group
 
-HEADINGS = {"stream": "NDJSON streams", "inputs": "Other inputs", "compute": "Computation"}
+HEADINGS = {
+    "stream": "NDJSON streams",
+    "stage": "Across records",
+    "slurp": "With --slurp",
+    "inputs": "Other inputs",
+    "compute": "Computation",
+}
 WIDTH, LEFT, RIGHT, TOP, ROW = 720, 150, 120, 64, 22
 INK, FAINT, WIN, LOSS = "#1f2328", "#d0d7de", "#1f6feb", "#cf222e"
 

@@ -10,7 +10,7 @@ import datasets
 
 WORKLOADS = Path(__file__).resolve().parent / "workloads"
 JQ_FAMILY = ["qj", "jaq", "jq"]
-SCRIPTS = {"luajit": "peer.lua", "node": "peer.js"}
+SCRIPTS = {"fusion": "main.fsn", "luajit": "peer.lua", "node": "peer.js"}
 # Results are compared on this share of a data set.
 SAMPLE_SCALE = 0.02
 
@@ -50,16 +50,19 @@ class Contest:
     entries: Callable[[Setting], Entries]
     # How many times over a variant does the job.
     repeats: int = 1
+    # Whether the results may come in any order, as those of a GROUP BY do in SQL.
+    any_order: bool = False
 
 
 def stream(workload: str, dataset: str, *flags: str) -> Callable[[Setting], Entries]:
     def entries(setting: Setting) -> Entries:
         folder, data = WORKLOADS / workload, setting.dataset(dataset)
         found = {"fusion": Command(["fusion", "--stream", *flags, str(folder / "main.fsn"), data])}
-        jq_words = ["-cn" if "--fold" in flags else "-c", (folder / "peer.jq").read_text(), data]
-        # Of this family, only qj reads compressed files.
-        family = ["qj"] if Path(dataset).suffix in datasets.COMPRESSORS else JQ_FAMILY
-        found |= {name: Command([name, *jq_words]) for name in family}
+        if (folder / "peer.jq").exists():
+            words = ["-cn" if "--fold" in flags else "-c", (folder / "peer.jq").read_text(), data]
+            # Of this family, only qj reads compressed files.
+            family = ["qj"] if Path(dataset).suffix in datasets.COMPRESSORS else JQ_FAMILY
+            found |= {name: Command([name, *words]) for name in family}
         if (folder / "peer.sql").exists():
             query = f"COPY ({(folder / 'peer.sql').read_text()}) TO '/dev/stdout' (FORMAT json)"
             found["duckdb"] = Command(["duckdb", "-c", query], {"INPUT": data})
@@ -70,10 +73,11 @@ def stream(workload: str, dataset: str, *flags: str) -> Callable[[Setting], Entr
 
 def compute(workload: str, argument: int) -> Callable[[Setting], Entries]:
     def entries(_: Setting) -> Entries:
-        files = {"fusion": "main.fsn", **SCRIPTS}
+        files = {name: WORKLOADS / workload / file for name, file in SCRIPTS.items()}
         return {
-            name: Command([name, str(WORKLOADS / workload / file), str(argument)])
+            name: Command([name, str(file), str(argument)])
             for name, file in files.items()
+            if file.exists()
         }
 
     return entries
@@ -118,6 +122,11 @@ def ten_times(command: Command) -> Command:
 
 
 EVENTS, SHUFFLED, SKIP = "events.ndjson", "shuffled.ndjson", "--skip-null"
+READINGS, SALES, SLURP = "readings.ndjson", "sales.csv", ["--slurp", "--each"]
+BY_CUSTOMER = ["--group-by=(row => row.customer)", "--fold=[0, 0]", "--then=@summary"]
+BY_USER = "--unique-by=(e => e.user)"
+BY_LOAD = "--sort-by=(r => [r.load, r.t])"
+BY_HEAT = "--sort-by=(r => [-r.celsius, r.t])"
 GROUPS: dict[str, dict[str, tuple[str, Callable[[Setting], Entries]]]] = {
     "stream": {
         "identity": ("copy every record", stream("identity", EVENTS)),
@@ -127,8 +136,19 @@ GROUPS: dict[str, dict[str, tuple[str, Callable[[Setting], Entries]]]] = {
         "route": ("seven patterns, seven results", stream("route", EVENTS)),
         "redact": ("drop and add nested members", stream("redact", EVENTS)),
         "invoice": ("map and sum a nested array", stream("invoice", EVENTS, SKIP)),
-        "convert": ("arithmetic on tiny records", stream("convert", "readings.ndjson", SKIP)),
+        "convert": ("arithmetic on tiny records", stream("convert", READINGS, SKIP)),
         "tally": ("count by key, with `--fold`", stream("tally", EVENTS, "--fold", "{}")),
+    },
+    "stage": {
+        "totals": ("sum by key, with `--group-by`", stream("totals", SALES, *BY_CUSTOMER)),
+        "firsts": ("first of each user, with `--unique-by`", stream("firsts", EVENTS, BY_USER)),
+        "ordered": ("sort, with `--sort-by`", stream("ordered", READINGS, BY_LOAD)),
+        "hottest": ("top ten, with `--limit`", stream("hottest", READINGS, BY_HEAT, "--limit=10")),
+    },
+    "slurp": {
+        "revenue": ("sum by key, with `@groupBy`", stream("revenue", SALES, *SLURP)),
+        "rank": ("sort, with `@sortBy`", stream("rank", READINGS, *SLURP)),
+        "top": ("top ten, with `@sortBy`", stream("top", READINGS, *SLURP)),
     },
     "inputs": {
         "shuffled-identity": ("keys in random order", stream("identity", SHUFFLED)),
@@ -146,10 +166,15 @@ GROUPS: dict[str, dict[str, tuple[str, Callable[[Setting], Entries]]]] = {
         "queens": ("searches of short lists", compute("queens", 12)),
         "mergesort": ("long lists", compute("mergesort", 500_000)),
         "rules": ("build and walk trees of objects", compute("rules", 3000)),
+        "distance": ("edit distance, by nested folds", compute("distance", 40_000_000)),
+        "nbody": ("orbits, by maps over objects", compute("nbody", 1_000_000)),
+        "spectral": ("a matrix norm, by maps and sums", compute("spectral", 2_000_000)),
+        "parser": ("recursive descent over characters", compute("parser", 500_000)),
+        "words": ("find, count and rank words", compute("words", 1_000_000)),
     },
 }
 WITH_PEERS = {
-    name: Contest(group, name, job, entries)
+    name: Contest(group, name, job, entries, any_order=name in ("totals", "revenue"))
     for group, members in GROUPS.items()
     for name, (job, entries) in members.items()
 }

@@ -1,5 +1,7 @@
 """Seeded data sets, written once and then reused."""
 
+import csv
+import io
 import json
 import random
 import subprocess
@@ -103,6 +105,20 @@ def reading(rng: random.Random, n: int) -> Record:
     }
 
 
+def sale(rng: random.Random, n: int) -> Record:
+    """A table row of about 100 bytes, some of whose cells need quotes."""
+    return {
+        "order": 7_000_000 + n,
+        "day": stamp(n)[:10],
+        "customer": f"u{rng.randrange(50_000)}",
+        "country": rng.choice(COUNTRIES),
+        "sku": f"S-{rng.randrange(9999)}",
+        "qty": rng.randrange(1, 6),
+        "cents": rng.randrange(99, 20_000),
+        "note": text(rng, rng.randrange(1, 14)).replace("\n", ", "),
+    }
+
+
 def shuffled_event(rng: random.Random, n: int) -> Record:
     """An event with the keys of each of its objects in a random order."""
 
@@ -118,6 +134,7 @@ STREAMS: dict[str, tuple[Callable[[random.Random, int], Record], int]] = {
     "events.ndjson": (event, 400_000),
     "activity.ndjson": (activity, 70_000),
     "readings.ndjson": (reading, 2_000_000),
+    "sales.csv": (sale, 2_000_000),
     "spaced.ndjson": (event, 400_000),
     "shuffled.ndjson": (shuffled_event, 400_000),
 }
@@ -131,12 +148,24 @@ def pieces(name: str, scale: float) -> Iterator[str]:
         page = json.dumps([event(rng, n) for n in range(1290)], indent=2, ensure_ascii=False)
         yield "[" + ",\n".join([page] * max(1, int(100 * scale))) + "]\n"
         return
-    make, records = STREAMS[name]
+    make, count = STREAMS[name]
+    records = (make(rng, n) for n in range(int(count * scale)))
+    if name.endswith(".csv"):
+        yield from table(records)
+        return
     # Python's default style has spaces after separators, and \u escapes.
     compact = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"))
     encoder = json.JSONEncoder() if name == "spaced.ndjson" else compact
-    for n in range(int(records * scale)):
-        yield encoder.encode(make(rng, n)) + "\n"
+    for record in records:
+        yield encoder.encode(record) + "\n"
+
+
+def table(records: Iterator[Record]) -> Iterator[str]:
+    for n, record in enumerate(records):
+        lines = io.StringIO()
+        rows = [[*record.values()]] if n else [[*record], [*record.values()]]
+        csv.writer(lines, lineterminator="\n").writerows(rows)
+        yield lines.getvalue()
 
 
 def build(name: str, folder: Path, scale: float) -> Path:

@@ -77,6 +77,8 @@ def installed(contest: Contest, setting: Setting) -> Entries:
 
 def check_agreement(contest: Contest, setting: Setting) -> None:
     answers = {name: values(it, setting) for name, it in installed(contest, setting).items()}
+    if contest.any_order:
+        answers = {name: sorted(answer, key=repr) for name, answer in answers.items()}
     expected = answers.pop("fusion") * contest.repeats
     if differing := [name for name, answer in answers.items() if answer != expected]:
         sys.exit(f"{contest.name}: the result of {', '.join(differing)} differs from fusion's")

@@ -4,6 +4,7 @@ import re
 import statistics
 from pathlib import Path
 
+from contests import GROUPS
 from measure import Result
 from peers import TITLES
 
@@ -24,7 +25,11 @@ def in_group(results: list[Result], group: str) -> list[Result]:
 
 def headline(results: list[Result]) -> str:
     sentences = []
-    for group, kind in (("stream", "NDJSON"), ("compute", "compute")):
+    for group, kind in (
+        ("stream", "NDJSON"),
+        ("stage", "grouping and sorting"),
+        ("compute", "compute"),
+    ):
         if members := in_group(results, group):
             ratios = [result.ratio for result in members]
             rivals = " or ".join(sorted({TITLES[result.rival] for result in members}))
@@ -79,7 +84,7 @@ def losses(results: list[Result]) -> str:
 
 
 def sections(results: list[Result], machine: str) -> dict[str, str]:
-    tables = {name: peer_table(in_group(results, name)) for name in ("stream", "inputs", "compute")}
+    tables = {name: peer_table(in_group(results, name)) for name in GROUPS}
     return tables | {
         "variants": variant_table(in_group(results, "variants")),
         "headline": headline(results),
