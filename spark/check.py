@@ -124,6 +124,37 @@ def check_fold(job: Job) -> None:
     expect(results, job.locally("--fold=0", "sum.fsn")[0], "the total")
 
 
+def check_a_fold_for_each_key(job: Job) -> None:
+    # Equal keys come with their members in either order, and joining lists shows the states' order.
+    programs = {
+        "key.fsn": """(o => [o.id // 7 % 900, o.customer.country] | (
+          [n, country] ? (_ => o.id < 9000) => {"n": n, "country": country},
+          [n, country] => {"country": country, "n": n},
+        ))""",
+        "ids.fsn": "([ids, o] => [...ids, o.id])",
+        "it's joined.fsn": "([ids, more] => [...ids, ...more])",
+    }
+    for name, text in programs.items():
+        (job.folder / "job" / name).write_text(text)
+    stages = ["--where=(o => o.cents > 5000)", "--group-by=@key", "--fold=[]"]
+    results, rejects, _ = job.on_spark(
+        "--partitions=3", *stages, "--combine=job/it's joined.fsn", "job/ids.fsn"
+    )
+    expected_results, expected_rejects = job.locally(*stages, "ids.fsn")
+    expect(results, expected_results, "the results")
+    expect(rejects, expected_rejects, "the rejects")
+
+
+def check_other_stages_are_refused(job: Job) -> None:
+    driver = str(cluster.HERE / "fusion_spark.py")
+    for stage in ["--limit=1", "--sort-by=(x => x)", "--scan=0", "--group-by=(x => x)"]:
+        command = [sys.executable, driver, "main.fsn", "in", "--output=out", stage]
+        done = subprocess.run(command, cwd=job.folder, capture_output=True, text=True, check=False)
+        message = done.stderr.splitlines()[-1]
+        has_reason = stage.partition("=")[0] in message and "since" in message
+        expect([done.returncode, has_reason], [2, True], message)
+
+
 def check_a_failed_commit_loses_nothing(job: Job) -> None:
     witness = job.folder / "refused"
     job.settings = cluster.with_failing_commits(job.folder, witness)

@@ -17,6 +17,7 @@ import sys
 import tarfile
 import tempfile
 import uuid
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -41,6 +42,19 @@ HADOOP_ONLY = (".snappy", ".lz4", ".bz2", ".deflate", ".lzo", ".lzo_deflate")
 SWITCHES = ["--skip-null", "--each", "--raw", "--lenient"]
 INPUT_OPTIONS = ["--from", "--encoding"]
 PROGRAM_OPTIONS = ["--arg", "--argjson", "--engine", "--max-memory", "--timeout"]
+STAGE_OPTIONS = ["--where", "--group-by"]
+# The stages that do not, and why.
+REFUSED_STAGES = {
+    "--scan": "each result depends on all the records before it",
+    "--then": "a task has only a part of each state",
+    "--unique-by": "a task does not see the keys of the others",
+    "--sort-by": "a task could order only its own results",
+    "--descending": "a task could order only its own results",
+    "--limit": "a task does not know how many results come before its own",
+    "--split-by": "tasks would write over each other's files",
+}
+# The place of a state among those of all partitions is its partition, and so many bits for its line.
+LINE_BITS = 40
 
 # What some lines are (results, rejects or a summary), and the lines without their last line feed.
 Block = tuple[str, bytes]
@@ -120,9 +134,18 @@ def parse_arguments() -> argparse.Namespace:
     passed = parser.add_argument_group("passed to fusion")
     for flag in SWITCHES:
         passed.add_argument(flag, dest=flag, action="store_true")
-    for flag in INPUT_OPTIONS + PROGRAM_OPTIONS:
+    for flag in INPUT_OPTIONS + PROGRAM_OPTIONS + STAGE_OPTIONS:
         passed.add_argument(flag, dest=flag, action="append", metavar="VALUE", default=[])
+    for flag in REFUSED_STAGES:
+        add(flag, dest=flag, nargs="?", const="", help=argparse.SUPPRESS)
     args = parser.parse_args()
+    for flag, reason in REFUSED_STAGES.items():
+        if vars(args)[flag] is not None:
+            parser.error(f"{flag} does not work on Spark, since {reason}; use it in a local run")
+    if vars(args)["--group-by"] and args.combine is None:
+        parser.error("--group-by needs --fold and --combine, since a task has only part of a group")
+    if vars(args)["--group-by"] and vars(args)["--each"]:
+        parser.error("--each would part each key of --group-by from its total")
     if (args.fold is None) != (args.combine is None):
         parser.error("--fold and --combine go together")
     if args.partitions is not None and args.partitions < 1:
@@ -138,8 +161,9 @@ def run_job(args: argparse.Namespace, scratch: Path) -> dict[str, int | str]:
     local = Fusion(Path(binary).resolve(), args.root)
     program = program_arguments(args, args.program)
     combine = program_arguments(args, args.combine) if args.combine else None
+    is_grouped = bool(vars(args)["--group-by"])
     layout = [flag for flag in SWITCHES if vars(args)[flag]]
-    flags = options(args, INPUT_OPTIONS)
+    flags = options(args, INPUT_OPTIONS + STAGE_OPTIONS)
     # States are printed as plain JSON, and only the total is laid out.
     flags += [flag for flag in layout if flag == "--lenient"] if combine else layout
     # A program that does not load should fail here, and not in every task.
@@ -152,7 +176,7 @@ def run_job(args: argparse.Namespace, scratch: Path) -> dict[str, int | str]:
     try:
         context = spark.sparkContext
         context.addArchive(f"{archive.as_uri()}#{BUNDLE}")
-        task = Task(flags + program, folds=combine is not None)
+        task = Task(flags + program, folds=combine is not None and not is_grouped)
         mode = choose_mode(spark, args, files)
         blocks = (
             in_shards(spark, args, files, task) if mode == "shards" else piped(spark, args, task)
@@ -167,7 +191,9 @@ def run_job(args: argparse.Namespace, scratch: Path) -> dict[str, int | str]:
             rejects = context.parallelize([], len(summaries))
         rejects.saveAsTextFile(f"{args.output}/rejects")
         results = lines_for(blocks, "results")
-        if combine:
+        if combine and is_grouped:
+            results = combined_by_key(results, Task(for_each_key(args, combine[-1]), folds=False))
+        elif combine:
             states = "".join(summary.state for summary in summaries)
             total = local.run(layout + combine, states.encode())
             results = context.parallelize(total.splitlines(), 1)
@@ -309,6 +335,64 @@ def row_as_json() -> Column:
     for ending in [f"000000{mark}", f"000{mark}", mark]:
         marked = functions.replace(marked, functions.lit(ending))
     return marked
+
+
+def for_each_key(args: argparse.Namespace, combine: str) -> list[str]:
+    """The arguments that turn lines of [place, [key, state]] into [first place, [key, total]]."""
+    step = f"[total, state] | ({json.dumps(combine, ensure_ascii=False)} | @load)"
+    return [
+        *options(args, PROGRAM_OPTIONS),
+        "--from=ndjson",
+        "--group-by=([_, [key, _]] => key)",
+        f"--fold=[null, {args.fold}]",
+        "--then=([key, [first, total]] => [first, [key, total]])",
+        "-e",
+        f"([[first, total], [place, [_, state]]] => [first ?? place, {step}])",
+    ]
+
+
+def combined_by_key(states: RDD[bytes], task: "Task") -> RDD[bytes]:
+    """One line of [key, total] for all the lines of [key, state] with that key.
+
+    One shuffle brings a key's states together, in order. Another restores the order of the keys.
+    """
+    count = max(states.getNumPartitions(), 1)
+
+    def address(partition: int, blocks: Iterable[bytes]) -> Iterator[tuple[tuple[int, int], bytes]]:
+        for place, line in enumerate(lines_of(blocks), partition << LINE_BITS):
+            yield (hash_of_key(line) % count, place), b"[%d,%b]" % (place, line)
+
+    def combine(addressed: Iterable[tuple[object, bytes]]) -> Iterator[tuple[int, bytes]]:
+        for kind, block in task.run([], [], (line for _, line in addressed)):
+            if kind == "rejects":
+                raise JobError(f"--combine failed: {block[:2000].decode(errors='replace')}")
+            for line in lines_of([block] if kind == "results" else []):
+                place, _, total = line[1:-1].partition(b",")
+                yield int(place), total
+
+    return (
+        states.mapPartitionsWithIndex(address)
+        .repartitionAndSortWithinPartitions(count, lambda address: address[0])
+        .mapPartitions(combine)
+        .repartitionAndSortWithinPartitions(count, lambda place: place >> LINE_BITS)
+        .values()
+    )
+
+
+def rounded(number: str) -> float:
+    """One value for all spellings of a number. Adding zero takes the sign from -0."""
+    return float(number) + 0.0
+
+
+def hash_of_key(line: bytes) -> int:
+    """The same for all lines of [key, state] whose keys are equal, on any executor."""
+    reader = json.JSONDecoder(parse_int=rounded, parse_float=rounded)
+    key, _ = reader.raw_decode(line.decode(), 1)
+    return zlib.crc32(json.dumps(key, sort_keys=True).encode())
+
+
+def lines_of(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    return (line for block in blocks for line in block.split(b"\n"))
 
 
 def lines_for(blocks: RDD[Block], kind: str) -> RDD[bytes]:
