@@ -142,9 +142,18 @@ fn sorted_by_bytes(
     elements: &[Value],
     complaint: &'static str,
 ) -> Result<Option<Value>, Error> {
-    const FEW: usize = 64;
-    if keys.len() <= FEW || keys.len() != elements.len() {
+    const FEW: usize = 128;
+    /// Integers are the quickest to compare.
+    const FEW_INTEGERS: usize = 8192;
+    let few =
+        if keys.first().is_some_and(|key| key.is(TagSet::INTEGER)) { FEW_INTEGERS } else { FEW };
+    if keys.len() <= few || keys.len() != elements.len() {
         return Ok(None);
+    }
+    let is_sorted =
+        |order: &mut Order| keys.is_sorted_by(|&left, &right| order.of(left, right).is_le());
+    if Order::using(heap, complaint, is_sorted)? {
+        return Ok(Some(heap.array(elements)));
     }
     let Some(starts) = KeyStarts::of(heap, keys) else { return Ok(None) };
     let sorted = key::sorted_positions(keys.len() as u32, |at| starts.get(at), || heap.poll());
