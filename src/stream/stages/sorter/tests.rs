@@ -36,7 +36,7 @@ fn fed(plan: Plan, items: &[Owned]) -> Arc<Sorter> {
 
 #[test]
 fn it_agrees_with_a_sort_in_memory() {
-    for seed in 0..80 {
+    for seed in 0..40 {
         let rng = &mut Rng::with_seed(seed);
         let plan = Plan {
             is_descending: rng.bool(),

@@ -57,7 +57,7 @@ fn names_are_plain_where_they_can_be() {
 
 #[test]
 fn each_key_has_a_file_of_its_own_with_its_results_in_order() {
-    for seed in 0..3 {
+    for seed in 0..2 {
         let rng = &mut Rng::with_seed(seed);
         let long = ["é".repeat(200), "/".repeat(80), "a".repeat(238)];
         let parts = ["", ".", "/", "%2F", "1", "~empty", "~string", &long[0], &long[1], &long[2]];

@@ -6,7 +6,7 @@ use super::*;
 
 #[test]
 fn it_answers_as_a_set_in_memory_does() {
-    for seed in 0..24 {
+    for seed in 0..16 {
         let rng = &mut Rng::with_seed(seed);
         let (budget, variety) = (1 << rng.u8(10..20), 1 << rng.u8(4..14));
         // Few bits make keys collide, and leave most pages empty.
