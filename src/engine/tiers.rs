@@ -18,8 +18,8 @@ use crate::jit::{Code, Context, Exit, Jit, Listing, Options, Trampoline};
 
 /// How many times a function is compiled on the strength of guesses.
 const MAX_SPECULATIONS: u32 = 6;
-/// How many of those times it is compiled for the usual kinds of number alone.
-const MAX_BOLD_COMPILATIONS: u32 = 2;
+/// How many of those times it is compiled for the usual kinds and sizes of number alone.
+const MAX_BOLD_COMPILATIONS: u32 = 3;
 /// The calls that make a function hot, divided by this, say what is usual.
 const HOT_CALLS_PER_SAMPLE: u64 = 2;
 /// Code is retired after the calls that make a function hot, divided by this, have ended in exits.
@@ -193,8 +193,7 @@ impl Tiered {
         self.compilations += 1;
         let options = Options {
             speculates: self.speculated(shared),
-            ignores_exceptions: self.speculated(shared)
-                && self.compilations <= MAX_BOLD_COMPILATIONS,
+            is_bold: self.speculated(shared) && self.compilations <= MAX_BOLD_COMPILATIONS,
             polls: shared.options.timeout.is_some(),
         };
         self.listing = shared.options.keeps_listings.then(Listing::default);

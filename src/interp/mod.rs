@@ -163,6 +163,8 @@ impl Interpreter {
                         }
                         _ => {
                             gather(args, slots, operands);
+                            args.first()
+                                .inspect(|&&first| profile.note_subject(op, result.var, first));
                             compute(host.heap(), op, site, args)
                         }
                     };
@@ -193,7 +195,10 @@ impl Interpreter {
                     gather(args, slots, operands);
                     return Transfer::TailCall(target(*callee, args));
                 }
-                Instruction::Return(result) => return Transfer::Return(read(slots, *result)),
+                Instruction::Return(result) => {
+                    profile.note_return();
+                    return Transfer::Return(read(slots, *result));
+                }
             }
         }
     }

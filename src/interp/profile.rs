@@ -9,9 +9,11 @@ use crate::ir::{BlockId, Function, Op, Var};
 
 pub struct Profile {
     calls: Cell<u64>,
+    returns: Cell<u64>,
     /// How often a branch has led to each block, which is also how often each clause was hit.
     edges: Box<[Cell<u64>]>,
     tags: Box<[Cell<SeenTags>]>,
+    integer_bits: Box<[Cell<u64>]>,
     /// For the result of an operation on an object, the shapes of that object.
     shapes: Box<[Cell<SeenShapes>]>,
 }
@@ -38,8 +40,10 @@ impl Profile {
     pub(super) fn new(function: &Function) -> Self {
         Self {
             calls: Cell::new(0),
+            returns: Cell::new(0),
             edges: vec![Cell::default(); function.blocks.len()].into(),
             tags: vec![Cell::default(); function.var_count].into(),
+            integer_bits: vec![Cell::default(); function.var_count].into(),
             shapes: vec![Cell::default(); function.var_count].into(),
         }
     }
@@ -47,6 +51,10 @@ impl Profile {
     /// The calls that were interpreted. Each turn of a loop is one.
     pub fn calls(&self) -> u64 {
         self.calls.get()
+    }
+
+    pub fn returns(&self) -> u64 {
+        self.returns.get()
     }
 
     pub fn edge_count(&self, target: BlockId) -> u64 {
@@ -57,11 +65,16 @@ impl Profile {
         self.tags[var.index()].get().ever
     }
 
-    /// The same, without the kinds of number that seem to have been an exception or a first phase:
+    /// The tags of `family` that seem to have been an exception or a first phase in `var`, such as
     /// the integer 0 that a float starts as, or the one quotient that was whole.
-    pub fn usual_tags(&self, var: Var) -> TagSet {
-        let SeenTags { ever, again, .. } = self.tags[var.index()].get();
-        if again.intersects(TagSet::NUMBER) { ever - (TagSet::NUMBER - again) } else { ever }
+    pub fn exceptions(&self, var: Var, family: TagSet) -> TagSet {
+        let again = self.tags[var.index()].get().again;
+        if again.intersects(family) { family - again } else { TagSet::EMPTY }
+    }
+
+    /// The bits that have been set in any integer in `var`.
+    pub fn integer_bits(&self, var: Var) -> u64 {
+        self.integer_bits[var.index()].get()
     }
 
     /// Lets what is seen from now on say what is usual.
@@ -81,6 +94,11 @@ impl Profile {
     }
 
     #[inline]
+    pub(super) fn note_return(&self) {
+        self.returns.update(|returns| returns + 1);
+    }
+
+    #[inline]
     pub(super) fn note_edge(&self, target: BlockId) {
         self.edges[target.index()].update(|count| count + 1);
     }
@@ -88,6 +106,9 @@ impl Profile {
     #[inline]
     pub(super) fn note_value(&self, var: Var, value: Value) {
         let (seen, tag) = (&self.tags[var.index()], TagSet::from(value.tag()));
+        if let Some(integer) = value.as_int() {
+            self.integer_bits[var.index()].update(|bits| bits | integer as u64);
+        }
         if !seen.get().again.intersects(tag) {
             seen.update(|SeenTags { ever, once, again }| SeenTags {
                 ever: ever | tag,
@@ -99,7 +120,7 @@ impl Profile {
 
     #[inline]
     pub(super) fn note_subject(&self, op: Op, result: Var, subject: Value) {
-        if !matches!(op, Op::Find | Op::Merge | Op::Without(_)) {
+        if !matches!(op, Op::Find | Op::Merge | Op::Amend(_) | Op::Without(_)) {
             return;
         }
         self.shapes[result.index()].update(|seen| match (seen, subject.shape()) {

@@ -39,9 +39,17 @@ pub fn evaluate(heap: &mut Heap, op: Op, site: Site, args: &[Value]) -> Value {
         Op::Find => Ok(access::find(heap, args[0], args[1]).unwrap_or_else(absent)),
 
         Op::Append => Ok(array(args[0]).append(heap, args[1]).value()),
+        Op::Collect => {
+            let more = args[2].as_array().map_or(0, |list| list.len().saturating_sub(1));
+            Ok(array(args[0]).append_expecting(heap, args[1], more).value())
+        }
         Op::Prepend => Ok(array(args[1]).prepend(heap, args[0]).value()),
         Op::Concat => Ok(array(args[0]).concat(heap, array(args[1])).value()),
         Op::Merge => Ok(object(args[0]).merge(heap, object(args[1])).value()),
+        Op::Amend(shape) => {
+            let members = object(heap.shaped(shape, &args[1..]));
+            Ok(object(args[0]).merge(heap, members).value())
+        }
         Op::Without(keys) => Ok(object(args[0]).without(heap, keys).value()),
         Op::Update => access::update(heap, args[0], args[1], args[2]),
         Op::Join => Ok(join(heap, args)),

@@ -172,6 +172,14 @@ impl Function {
         self.blocks.iter().flat_map(Block::calls).filter_map(|(callee, _)| callee.direct())
     }
 
+    /// Where the function, whose own number is `id`, goes round its loop, and with what.
+    pub fn turns(&self, id: FunctionId) -> impl Iterator<Item = (BlockId, &Args)> {
+        self.block_ids().filter_map(move |block| match &self[block].exit {
+            Exit::TailCall(callee, args) if *callee == Callee::Direct(id) => Some((block, args)),
+            _ => None,
+        })
+    }
+
     pub fn predecessors(&self) -> Vec<SmallVec<[BlockId; 2]>> {
         let mut predecessors = vec![SmallVec::new(); self.blocks.len()];
         for block in self.block_ids() {

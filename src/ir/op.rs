@@ -38,12 +38,16 @@ pub enum Op {
 
     /// `(array, element)`
     Append,
+    /// `(array, element, list)`: the same, where each other element of `list` will add one more.
+    Collect,
     /// `(element, array)`
     Prepend,
     /// `(array, array)`
     Concat,
     /// `(object, object)`
     Merge,
+    /// `(object, values…)`, merged with an object of this shape.
+    Amend(Shape),
     /// `(object)` without the keys of this shape.
     Without(Shape),
     /// `(subject, index, value)`: `subject[index = value]`, or an error.
@@ -125,8 +129,6 @@ pub enum Prim {
     Length,
     ConcatText,
     ToString,
-    /// An empty array with room for as many elements as an array has.
-    Room,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -157,8 +159,8 @@ impl Op {
     /// take a copy.
     pub fn can_grow(self) -> bool {
         use Op::*;
-        matches!(self, Append | Prepend | Concat | Merge | Without(_) | Update | Join)
-            || self == Prim(self::Prim::ConcatText)
+        matches!(self, Append | Collect | Prepend | Concat | Merge | Amend(_) | Without(_) | Update)
+            || matches!(self, Join | Prim(self::Prim::ConcatText))
     }
 
     /// Whether the result merely holds the operands side by side.
@@ -171,10 +173,10 @@ impl Op {
         match self {
             Op::MakeArray => TagSet::FLAT_ARRAY,
             Op::Slice { .. } => operand(0) & TagSet::ARRAY,
-            Op::Append | Op::Prepend => TagSet::ARRAY - Tag::Range.into(),
+            Op::Append | Op::Collect | Op::Prepend => TagSet::ARRAY - Tag::Range.into(),
             Op::Concat => TagSet::ARRAY,
             Op::MakeObject(_) => Tag::Shaped.into(),
-            Op::Merge | Op::Without(_) => TagSet::OBJECT,
+            Op::Merge | Op::Amend(_) | Op::Without(_) => TagSet::OBJECT,
             Op::MakeClosure(_) => TagSet::FUNCTION,
             Op::Raise | Op::NoMember | Op::NoIndex | Op::Mismatch | Op::Blame => TagSet::ERROR,
             Op::Element(_) | Op::Capture(_) | Op::Payload => TagSet::VALUE,
@@ -208,7 +210,7 @@ fn error_unless(cannot_fail: bool) -> TagSet {
 
 impl Prim {
     /// The built-ins that are primitives.
-    pub const NAMED: [(&str, Prim); 18] = [
+    pub const NAMED: [(&str, Prim); 17] = [
         ("add", Prim::Add),
         ("subtract", Prim::Subtract),
         ("multiply", Prim::Multiply),
@@ -226,13 +228,12 @@ impl Prim {
         ("length", Prim::Length),
         ("concat", Prim::ConcatText),
         ("toString", Prim::ToString),
-        ("internal/roomFor", Prim::Room),
     ];
 
     /// Whether it takes two operands, rather than one.
     pub fn is_binary(self) -> bool {
         use Prim::*;
-        !matches!(self, Negate | Floor | SquareRoot | Length | ToString | Room)
+        !matches!(self, Negate | Floor | SquareRoot | Length | ToString)
     }
 
     fn result_tags(self, operand: impl Fn(usize) -> TagSet) -> TagSet {
@@ -250,7 +251,6 @@ impl Prim {
             }
             Prim::Equal => (TagSet::BOOLEAN, true),
             Prim::Length => (Tag::Int.into(), all(TagSet::ARRAY | TagSet::OBJECT | TagSet::STRING)),
-            Prim::Room => (TagSet::FLAT_ARRAY, true),
             Prim::ConcatText => (TagSet::STRING, all(TagSet::STRING)),
             Prim::ToString => (TagSet::STRING, all(TagSet::INTEGER | TagSet::STRING)),
         };

@@ -30,6 +30,7 @@ pub use context::{Context, MAX_ARGS, Reply, Request, Runtime};
 use crate::interp::Routine;
 use crate::ir::{BlockId, FunctionId};
 use context::{CacheLine, Helpers};
+use stubs::Stubs;
 use translate::{Links, Plan};
 
 /// Cranelift's time grows faster than a function's size, so a larger one stays interpreted.
@@ -39,8 +40,7 @@ const LARGEST_FUNCTION: usize = 20_000;
 pub struct Jit {
     backend: Backend,
     helpers: Helpers,
-    stub: usize,
-    trampoline: Trampoline,
+    stubs: Stubs,
     /// The data that compiled code points at.
     exits: Vec<Exit>,
     caches: Vec<Box<[CacheLine]>>,
@@ -68,8 +68,8 @@ pub struct Exit {
 pub struct Options {
     /// Whether to leave out what the profile has not seen.
     pub speculates: bool,
-    /// Whether to leave out, as well, the kinds of number that were not the usual ones.
-    pub ignores_exceptions: bool,
+    /// Whether also to leave out what it has seen as an exception, and to count on small integers.
+    pub is_bold: bool,
     /// Whether there is a timeout.
     pub polls: bool,
 }
@@ -90,12 +90,12 @@ impl Jit {
     /// A compiler for this machine, if Cranelift supports it and the system allows native code.
     pub fn new<R: Runtime>() -> Option<Self> {
         let (mut backend, helpers) = (Backend::new()?, Helpers::of::<R>());
-        let (stub, trampoline) = stubs::define(&mut backend, helpers)?;
-        Some(Self { backend, helpers, stub, trampoline, exits: Vec::new(), caches: Vec::new() })
+        let stubs = stubs::define(&mut backend, helpers)?;
+        Some(Self { backend, helpers, stubs, exits: Vec::new(), caches: Vec::new() })
     }
 
     pub fn trampoline(&self) -> Trampoline {
-        self.trampoline
+        self.stubs.trampoline
     }
 
     pub fn exit(&self, number: usize) -> &Exit {
@@ -119,12 +119,16 @@ impl Jit {
         if operands.max() > Some(MAX_ARGS) {
             return None;
         }
-        routine.function.callees().chain([function]).for_each(|id| context.cover(id, self.stub));
+        routine
+            .function
+            .callees()
+            .chain([function])
+            .for_each(|id| context.cover(id, self.stubs.interpret));
         let code = Rc::new(Code { function, stack_limit: context.heap.stack_limit().into() });
         let links = Links {
             code: &code,
             helpers: self.helpers,
-            stub: self.stub,
+            stubs: self.stubs,
             shapes: context.heap.shape_table(),
             exits: &mut self.exits,
             caches: &mut self.caches,
@@ -138,7 +142,7 @@ impl Jit {
     /// Sends calls of the function to the interpreter again. Frames that are running may go on.
     pub fn retire(&self, context: &mut Context, code: &Code) {
         code.stack_limit.set(usize::MAX);
-        context.set_entry(code.function, self.stub);
+        context.set_entry(code.function, self.stubs.interpret);
     }
 }
 

@@ -176,3 +176,16 @@ fn compact(json: &str) -> String {
     };
     json.chars().filter(keep).collect()
 }
+
+#[test]
+fn a_very_wide_program_loads_and_runs() {
+    const WIDTH: usize = 3000;
+    let each = |form: &str| Vec::from_iter((0..WIDTH).map(|n| form.replace('#', &n.to_string())));
+    let [pattern, members, text] = [r#""f#": a#"#, r#""g#": a# ?? 0"#, r"\(a#)"].map(each);
+    let (pattern, members, text) = (pattern.join(", "), members.join(", "), text.concat());
+    let source =
+        format!(r#"({{{pattern}}} => [{{{members}}} | @values | @sum, "{text}" | @length])"#);
+    let input = format!("{{{}}}", each(r#""f#": 2"#).join(", "));
+    let output = Program::compile(&source).unwrap().apply_bytes(input.as_bytes()).unwrap();
+    assert_eq!(output, b"[6000,3000]");
+}

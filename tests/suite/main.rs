@@ -22,6 +22,7 @@ mod memory;
 mod native_code;
 mod notes;
 mod outputs;
+mod remembered;
 mod streams;
 mod support;
 mod tables;

@@ -62,3 +62,31 @@ fn a_failed_record_leaves_a_grown_state_as_it_was() {
         assert_eq!(String::from_utf8(output).unwrap(), format!("{}\n", json!([kept, seen])));
     }
 }
+
+#[test]
+fn a_failed_record_leaves_an_array_that_it_wrote_to_as_it_was() {
+    let source = "([grid, n] => grid[n % 20 = grid[n % 20][n % 17 = [n]]] | (grid => [1 / (n % 3), grid][1]))";
+    let mut grid = vec![vec![json!(0); 17]; 20];
+    let initial = json!(grid);
+    (1..=900).filter(|n| n % 3 != 0).for_each(|n| grid[n % 20][n % 17] = json!([n]));
+    for (engine, stress) in [(Engine::Interp, true), (Engine::Jit, false), (Engine::Auto, true)] {
+        let builder = Program::builder().engine(engine).stress(stress).hot_after(5);
+        let (input, mut output) = (lines(1..=900), Vec::new());
+        let stream = Stream::new(&builder.compile(source).unwrap()).fold(&initial);
+        assert_eq!(stream.run(input.as_bytes(), &mut output, io::sink()).unwrap().failed, 300);
+        assert_eq!(String::from_utf8(output).unwrap(), format!("{}\n", json!(grid)));
+    }
+}
+
+#[test]
+fn a_loop_that_sets_elements_keeps_no_history() {
+    let source = r#"(n => {"init": 500 | @range, "xs": n | @range, "f": ([xs, i] => xs[i % 7 = "n\(i)"])}
+      | @fold | @head)"#;
+    holds_in(2 * MEGABYTE, source, "100000", r#""n99995""#);
+}
+
+#[test]
+fn an_array_that_is_only_summed_is_not_built() {
+    let source = "(n => n | @range |: (i => [i, i, i, i] | @reverse) | @length + n | @range |: (i => i) | @sum)";
+    holds_in(2 * MEGABYTE, source, "100000", "5000050000");
+}

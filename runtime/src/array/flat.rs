@@ -21,14 +21,6 @@ use crate::{Heap, Tag, Value};
 /// The least room that a growing buffer gets.
 const LEAST_ROOM: usize = 4;
 
-/// An empty array to which `count` elements can be appended without a copy, memory permitting.
-#[inline]
-pub fn with_room(heap: &mut Heap, count: usize) -> Value {
-    let spare = affordable(heap, count);
-    // SAFETY: there are no elements to write.
-    unsafe { allocate(heap, [None, Some(spare)], 0) }
-}
-
 /// The array of `cells`, which lie in the arena.
 #[inline]
 pub(super) fn of<T>(cells: &[T]) -> Value {
@@ -105,44 +97,35 @@ pub(super) fn extend(heap: &mut Heap, array: Value, end: End, added: &[Value]) -
     Some(grown)
 }
 
-/// Copies `array` and `added` into a new buffer. The other end gets room only if it had some.
-pub(super) fn regrow(heap: &mut Heap, array: Array, end: End, added: &[Value]) -> Value {
+/// Copies `array` and `added` into a new buffer, with room for `expected` more or else as many
+/// again. The other end gets room only if it had some.
+pub(super) fn regrow(
+    heap: &mut Heap,
+    array: Array,
+    end: End,
+    added: &[Value],
+    expected: Option<usize>,
+) -> Value {
     array.approach(heap);
     let length = array.len() + added.len();
-    let spare = affordable(heap, length + LEAST_ROOM).min(MAX_LENGTH - length);
-    let rooms = [End::Front, End::Back]
+    let spare = affordable(heap, expected.unwrap_or(length + LEAST_ROOM)).min(MAX_LENGTH - length);
+    let [before, after] = [End::Front, End::Back]
         .map(|side| (side == end || room(array.value(), side).is_some()).then_some(spare));
-    // SAFETY: the cells are those of the new array, and all are written here.
-    unsafe {
-        let grown = allocate(heap, rooms, length);
-        let cells = std::slice::from_raw_parts_mut(grown.address() as *mut _, length);
-        let (old, new) = if end == End::Front { (added.len(), 0) } else { (0, array.len()) };
-        array.write_to(&mut cells[old..][..array.len()]);
-        cells[new..][..added.len()].write_copy_of_slice(added);
-        grown
-    }
+    let buffer = heap.fresh_cells(before.unwrap_or(0) + length + after.unwrap_or(0) + 2);
+    let fenced = &mut buffer[before.unwrap_or(0)..][..length + 2];
+    fenced[0].write(edge(End::Front, before));
+    fenced[length + 1].write(edge(End::Back, after));
+    let cells = &mut fenced[1..=length];
+    let (old, new) = if end == End::Front { (added.len(), 0) } else { (0, array.len()) };
+    array.write_to(&mut cells[old..][..array.len()]);
+    cells[new..][..added.len()].write_copy_of_slice(added);
+    of(cells).with_flags(GROWABLE, 0)
 }
 
 /// As many of `wanted` spare cells as leave most of the memory for other things.
 #[inline]
 pub(super) fn affordable(heap: &Heap, wanted: usize) -> usize {
     wanted.min(heap.room() / VALUE_SIZE / 4)
-}
-
-/// A growable array with this room before and after it.
-///
-/// # Safety
-/// Its `length` elements must be written before it is used.
-#[inline]
-unsafe fn allocate(heap: &mut Heap, [before, after]: [Option<usize>; 2], length: usize) -> Value {
-    let buffer = heap.allocate_values(before.unwrap_or(0) + length + after.unwrap_or(0) + 2);
-    // SAFETY: the buffer has cells for the room, the two edges and the elements, in that layout.
-    unsafe {
-        let first = buffer.add(before.unwrap_or(0) + 1);
-        first.sub(1).write(edge(End::Front, before));
-        first.add(length).write(edge(End::Back, after));
-        Value::counted(Tag::Array, length, GROWABLE, first as usize)
-    }
 }
 
 /// The addresses that must survive with `array`: its elements, neighbours and spare room.

@@ -14,7 +14,6 @@ mod versioned;
 use std::ops::Range;
 
 pub use elements::Elements;
-pub use flat::with_room;
 pub use range::range;
 pub use versioned::SPARE_WORK;
 
@@ -126,6 +125,19 @@ impl Array {
         self.extend(heap, End::Back, &[element])
     }
 
+    /// The same, where `more` elements will follow.
+    #[inline]
+    pub fn append_expecting(self, heap: &mut Heap, element: Value, more: usize) -> Self {
+        heap.check_length(self.len() + 1);
+        let grown = flat::extend(heap, self.0, End::Back, &[element]);
+        match grown {
+            None if more >= self.len() => {
+                Self(flat::regrow(heap, self, End::Back, &[element], Some(more)))
+            }
+            _ => Self(grown.unwrap_or_else(|| self.outgrow(heap, End::Back, &[element]))),
+        }
+    }
+
     /// `[element, ...self]`, in amortised constant time.
     #[inline]
     pub fn prepend(self, heap: &mut Heap, element: Value) -> Self {
@@ -158,7 +170,7 @@ impl Array {
     fn outgrow(self, heap: &mut Heap, end: End, added: &[Value]) -> Value {
         let is_reused = self.0.tag() == Tag::Versioned || flat::is_taken(self.0, end);
         if !is_reused || self.len() < SHORTEST_VERSIONED * added.len() {
-            return flat::regrow(heap, self, end, added);
+            return flat::regrow(heap, self, end, added, None);
         }
         let window = Window::over(heap, self);
         let push = |window: Window, &element| window.push(heap, end, element);

@@ -97,14 +97,6 @@ pub const TABLE: &[Builtin] = &[
         example: "",
         run: progression,
     },
-    Builtin {
-        name: "internal/roomFor",
-        pure: true,
-        gives: TagSet::FLAT_ARRAY,
-        doc: "`array`: an empty one, to which as many elements can be appended without a copy.",
-        example: "",
-        run: |heap, model| Ok(array::with_room(heap, model.as_array().map_or(0, Array::len))),
-    },
 ];
 
 fn length(heap: &mut Heap, argument: Value) -> Outcome {

@@ -62,10 +62,9 @@ fn merge(heap: &mut Heap, argument: Value) -> Outcome {
     fn merged(heap: &mut Heap, base: Object, overlay: Object, pace: &mut Pace) -> Value {
         pace.descend(heap);
         let mut changes = overlay;
-        for (key, value) in overlay.entries() {
-            if let Some(inner) = value.as_object()
-                && let Some(inner_base) = access::peek(base.value(), key).and_then(Value::as_object)
-            {
+        for (key, _) in if base.len() < overlay.len() { base } else { overlay }.entries() {
+            let inner = |outer: Object| access::peek(outer.value(), key)?.as_object();
+            if let Some((inner_base, inner)) = inner(base).zip(inner(overlay)) {
                 let value = merged(heap, inner_base, inner, pace);
                 changes = changes.set(heap, key, value);
             }

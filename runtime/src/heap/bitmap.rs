@@ -24,7 +24,10 @@ impl Bitmap {
         for (index, mask) in masks(range) {
             let fresh = mask & !self.words[index];
             self.words[index] |= mask;
-            ones(fresh).for_each(|bit| added(index * BITS + bit));
+            match fresh {
+                u64::MAX => (0..BITS).for_each(|bit| added(index * BITS + bit)),
+                _ => ones(fresh).for_each(|bit| added(index * BITS + bit)),
+            }
         }
     }
 
@@ -54,11 +57,6 @@ impl Bitmap {
     pub fn rank(&self, position: usize) -> usize {
         let below = self.words[position / BITS] & !(u64::MAX << (position % BITS));
         self.before[position / BITS] + below.count_ones() as usize
-    }
-
-    pub fn members(&self) -> impl Iterator<Item = usize> {
-        let words = self.words.iter().enumerate();
-        words.flat_map(|(index, &word)| ones(word).map(move |bit| index * BITS + bit))
     }
 
     /// The maximal ranges of consecutive members, in order.
@@ -128,7 +126,6 @@ mod tests {
             }
             let members: Vec<_> = (0..size).filter(|&at| flags[at]).collect();
             assert_eq!(bitmap.count(), members.len());
-            assert_eq!(bitmap.members().collect::<Vec<_>>(), members);
             assert_eq!(bitmap.runs().flatten().collect::<Vec<_>>(), members);
             assert!(members.iter().enumerate().all(|(rank, &at)| bitmap.rank(at) == rank));
         }

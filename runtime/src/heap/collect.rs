@@ -13,7 +13,7 @@
 
 use std::collections::hash_map::Entry;
 use std::ops::Range;
-use std::ptr;
+use std::{ptr, slice};
 
 use foldhash::HashMap;
 
@@ -280,13 +280,14 @@ impl Marks {
     /// As for [`Marks::compact`], after marking and counting.
     unsafe fn slide(&self, roots: &[*mut Value]) {
         let start = self.region.start as *mut Value;
-        let traced = self.traced.members().map(|cell| start.wrapping_add(cell));
         // SAFETY: each root and traced cell holds a value, and is visited once.
-        roots
-            .iter()
-            .copied()
-            .chain(traced)
-            .for_each(|cell| unsafe { *cell = self.relocated(*cell) });
+        unsafe {
+            roots.iter().for_each(|&cell| self.relocate(&mut *cell));
+            for run in self.traced.runs() {
+                let cells = slice::from_raw_parts_mut(start.add(run.start), run.len());
+                cells.iter_mut().for_each(|cell| self.relocate(cell));
+            }
+        }
         let mut next = 0;
         for run in self.live.runs() {
             if run.start != next {
@@ -298,14 +299,11 @@ impl Marks {
     }
 
     #[inline]
-    fn relocated(&self, value: Value) -> Value {
-        match value.pointee() {
-            Some(address) if self.region.contains(&address) => {
-                let offset = address - self.region.start;
-                let cell = self.live.rank(offset / VALUE_SIZE);
-                value.moved_to(self.region.start + cell * VALUE_SIZE + offset % VALUE_SIZE)
-            }
-            _ => value,
+    fn relocate(&self, value: &mut Value) {
+        if let Some(address) = value.pointee().filter(|address| self.region.contains(address)) {
+            let offset = address - self.region.start;
+            let cell = self.live.rank(offset / VALUE_SIZE);
+            *value = value.moved_to(self.region.start + cell * VALUE_SIZE + offset % VALUE_SIZE);
         }
     }
 }

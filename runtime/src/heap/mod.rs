@@ -183,7 +183,7 @@ impl Heap {
         }
     }
 
-    /// Allocates `count` cells, all of which must be written before a value points at them.
+    /// Allocates `count` cells, each of which must be written before a value covers it.
     #[inline]
     pub(crate) fn fresh_cells<'v>(&mut self, count: usize) -> &'v mut [MaybeUninit<Value>] {
         // SAFETY: the fresh allocation has room for `count` values.

@@ -54,7 +54,12 @@ impl Heap {
 pub fn substring(whole: Value, part: &str) -> Value {
     let (outer, inner) = (text(whole).as_bytes().as_ptr_range(), part.as_bytes().as_ptr_range());
     assert!(outer.start <= inner.start && inner.end <= outer.end, "not a slice of the string");
-    Value::counted(Tag::String, part.len(), whole.meta() & (PLAIN | ASCII), part.as_ptr() as usize)
+    Value::counted(
+        Tag::String,
+        part.len(),
+        whole.meta() & (PLAIN | ASCII | GROWABLE),
+        part.as_ptr() as usize,
+    )
 }
 
 /// Two strings joined, in amortised time proportional to the shorter.

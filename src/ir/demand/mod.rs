@@ -179,9 +179,13 @@ fn operand_needs(inst: &Inst, result: Need) -> Vec<Need> {
             vec![subject, Need::outline()]
         }
         Op::Slice { .. } | Op::Concat => each(elements(&result)),
-        Op::Append => vec![elements(&result), result.any_element()],
+        Op::Append | Op::Collect => vec![elements(&result), result.any_element()],
         Op::Prepend => vec![result.any_element(), elements(&result)],
         Op::Merge => each(result.and(&Need::outline())),
+        Op::Amend(shape) => {
+            let values = shape.names().map(|name| result.part(Key::Member(name)));
+            [result.and(&Need::outline())].into_iter().chain(values).collect()
+        }
         Op::Without(keys) => vec![result.with_ignored(keys.names().map(Key::Member))],
         Op::Update => {
             let value = result.any_member().and(&result.any_element());

@@ -69,6 +69,7 @@ struct Entry {
     /// The code as lowered, and later as simplified. A worker has none of its own.
     plain: Option<Arc<Function>>,
     is_simplified: bool,
+    is_variant: bool,
     optimised: Option<Arc<Function>>,
 }
 
@@ -78,7 +79,7 @@ impl Entry {
             passes::sort_blocks(&mut code);
             Arc::new(code)
         });
-        Self { origin, is_strict, plain, is_simplified: false, optimised: None }
+        Self { origin, is_strict, plain, is_simplified: false, is_variant: false, optimised: None }
     }
 }
 
@@ -209,6 +210,10 @@ impl Module {
         (!is_busy).then(|| self.optimised(function))
     }
 
+    pub(super) fn is_variant(&self, function: FunctionId) -> bool {
+        self.functions[function.index()].is_variant
+    }
+
     /// The one copy of `function` that differs in this way. `code` is given the copy's own number.
     pub(super) fn variant(
         &mut self,
@@ -219,7 +224,11 @@ impl Module {
         *self.variants.entry((function, variant)).or_insert_with(|| {
             let id = FunctionId::new(self.functions.len());
             let entry = Entry::new(self.functions[function.index()].origin.clone(), None, false);
-            self.functions.push(Entry { optimised: Some(Arc::new(code(id))), ..entry });
+            self.functions.push(Entry {
+                is_variant: true,
+                optimised: Some(Arc::new(code(id))),
+                ..entry
+            });
             id
         })
     }

@@ -21,10 +21,6 @@ fn computed(point: &mut Point, inst: &Inst) -> Option<Value> {
         inst.args.iter().map(|arg| arg.constant()).collect::<Option<_>>()?;
     let ignores_size = inst.op.is_constructor()
         || matches!(inst.op, Op::Element(_) | Op::Slice { .. } | Op::Capture(_) | Op::Find);
-    // A constant has no spare room.
-    if inst.op == Op::Prim(Prim::Room) {
-        return None;
-    }
     if !inst.op.is_pure() || !(ignores_size || args.iter().all(|&arg| is_small(arg))) {
         return None;
     }

@@ -8,14 +8,12 @@
 use std::mem;
 use std::sync::Arc;
 
-use fusion_runtime::TagSet;
+use fusion_runtime::{Array, TagSet, Value};
 use smallvec::smallvec;
 
 use super::{Variant, renumber, simplify};
 use crate::ir::facts::Facts;
-use crate::ir::{
-    BlockId, Callee, Exit, Function, FunctionId, Inst, Module, Op, Operand, Prim, Reducer,
-};
+use crate::ir::{BlockId, Callee, Exit, Function, FunctionId, Inst, Module, Op, Operand, Reducer};
 use crate::ir::{Site, Test, Var};
 
 /// A longer literal is built after all.
@@ -83,10 +81,9 @@ fn fuse_call(
     reducer: Reducer,
 ) -> Option<()> {
     let Op::Call(Callee::Direct(callee)) = call.op else { return None };
-    let position = call.args.iter().rposition(|&arg| match arg.constant() {
-        Some(value) => value.as_array().is_some_and(|array| array.is_empty()),
-        None => matches!(facts.definition(arg), Some((Op::Prim(Prim::Room), _))),
-    })?;
+    let is_empty =
+        |arg: &Operand| arg.constant().and_then(Value::as_array).is_some_and(Array::is_empty);
+    let position = call.args.iter().rposition(is_empty)?;
     // The copy can do without its tests that arrays are arrays, and the results of failing them.
     let mut code = Arc::unwrap_or_clone(module.optimised_unless_busy(callee)?);
     for (tags, &arg) in code.param_tags.iter_mut().zip(&call.args) {
@@ -113,6 +110,7 @@ fn with_tally(
     for block in &mut code.blocks {
         for inst in block.insts.iter_mut().filter(|inst| is_collection[inst.result.index()]) {
             inst.op = Op::Take(reducer);
+            inst.args.truncate(2);
         }
         if let Exit::TailCall(callee, _) = &mut block.exit {
             *callee = Callee::Direct(id);
@@ -137,7 +135,8 @@ fn collection(function: &Function, id: FunctionId, position: usize) -> Option<Ve
                 held.iter().all(|&it| it == held[0]).then_some(held[0])?;
         }
         for inst in &function[block].insts {
-            let is_append = inst.op == Op::Append && holds(&is_collection, &inst.args[0]);
+            let is_append =
+                matches!(inst.op, Op::Append | Op::Collect) && holds(&is_collection, &inst.args[0]);
             if inst.args[usize::from(is_append)..].iter().any(|arg| holds(&is_collection, arg)) {
                 return None;
             }

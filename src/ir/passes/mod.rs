@@ -13,16 +13,20 @@
 //! | [`inline`] | copies small callees into their callers, and a recursive one into itself |
 //! | [`specialise`] | splits a function into workers that take plain parameters |
 //! | [`fuse`] | gives a sum, an extreme or a count its elements without building their array |
+//! | [`amend`] | sets the keys of an object in one step, or at the end of a loop |
+//! | [`presize`] | gives the array that a loop builds all its room at once |
 //! | [`remember`] | lets work that depends on no input be done once |
 //! | [`sink`] | builds a value only on the paths that use it |
 //!
 //! The first five look at one instruction at a time, and run together in one [`sweep`].
 
+mod amend;
 mod divide;
 mod fold;
 mod fuse;
 mod inline;
 mod link;
+mod presize;
 mod remember;
 mod repair;
 mod scalars;
@@ -57,6 +61,8 @@ const MAX_INLINE_ROUNDS: usize = 10;
 pub enum Variant {
     /// It keeps a [tally](fuse) in the parameter at this position.
     Tallying { position: usize, reducer: Reducer, param_tags: Vec<TagSet> },
+    /// It [carries](amend) the members of its state.
+    Carrying,
 }
 
 /// The finished code of `id`.
@@ -84,6 +90,9 @@ pub fn optimise(module: &mut Module, id: FunctionId) -> Function {
     if inline::unroll(id, &mut function) {
         simplify(module, &mut function);
     }
+    amend::amend(&mut function);
+    amend::carry_members(module, &mut function);
+    presize::presize(id, &mut function);
     remember::remember(module, &mut function);
     sink::sink(&mut function);
     renumber(&mut function);

@@ -7,7 +7,7 @@ use fusion_runtime::TagSet;
 use smallvec::SmallVec;
 
 use super::sweep::{Point, Rewrite, Rules};
-use crate::ir::{Args, BlockId, Inst, Op, Prim, Site, Var};
+use crate::ir::{Args, BlockId, Inst, Op, Site, Var};
 
 pub const RULES: Rules = Rules { inst, ..Rules::NONE };
 
@@ -27,8 +27,7 @@ struct Earlier {
 }
 
 fn inst(point: &mut Point, inst: &Inst) -> Option<Rewrite> {
-    // Only one user could fill shared room.
-    if !inst.op.is_pure() || inst.op == Op::Prim(Prim::Room) {
+    if !inst.op.is_pure() {
         return None;
     }
     let Point { facts, available, block, .. } = point;

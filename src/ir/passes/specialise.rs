@@ -9,7 +9,7 @@
 
 use std::mem;
 
-use fusion_runtime::TagSet;
+use fusion_runtime::{TagSet, Value};
 
 use crate::ir::facts::Facts;
 use crate::ir::{Args, BlockId, Callee, Exit, Function, FunctionId, Module};
@@ -32,6 +32,23 @@ pub enum Pattern {
 
 impl Pattern {
     pub const ANY: Self = Self::Param(TagSet::ANY);
+
+    /// Adds the code of each function value that it knows of.
+    pub fn list_functions(&self, list: &mut Vec<FunctionId>) {
+        match self {
+            Pattern::Param(_) => {}
+            Pattern::Function(constant) => {
+                let function = constant.constant().and_then(Value::as_function);
+                list.extend(function.map(|(id, _)| FunctionId(id)));
+            }
+            Pattern::Parts(constructor, parts) => {
+                if let Op::MakeClosure(function) = constructor {
+                    list.push(*function);
+                }
+                parts.iter().for_each(|part| part.list_functions(list));
+            }
+        }
+    }
 }
 
 /// The plainest code for `worker`: it builds the arguments and calls the original.

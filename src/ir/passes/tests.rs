@@ -71,6 +71,9 @@ snapshots! {
     );
     fuse_gives_a_sum_its_elements: optimised("(xs => xs |: (x => [x, 0] | @max) | @sum)");
     remember_puts_steady_work_behind_a_memo: optimised(r#"(i => (2000 | @range | @reverse)[i])"#);
+    amend_carries_the_members_that_a_loop_sets: optimised(
+        r#"([s, xs] => {"init": s, "xs": xs, "f": ([s, x] => {...s, "n": s.n + x})} | @fold)"#,
+    );
     link_skips_a_call_that_only_returns_its_error: before_and_after(
         "(x => -x | @)",
         FOLDED,

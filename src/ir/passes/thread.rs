@@ -88,9 +88,9 @@ impl Path<'_> {
     /// Whether `operand` is a parameter, and on this path a value whose making can be seen.
     fn brings_parts(&self, operand: Operand) -> bool {
         let argument = self.at_start(operand);
-        let is_error = |(op, _)| matches!(op, Op::Raise | Op::NoMember | Op::NoIndex);
+        let is_telling = |(op, _)| matches!(op, Op::Raise | Op::NoMember | Op::NoIndex | Op::Merge);
         argument != operand
             && (self.facts.parts(argument).is_some()
-                || self.facts.definition(argument).is_some_and(is_error))
+                || self.facts.definition(argument).is_some_and(is_telling))
     }
 }

@@ -23,18 +23,16 @@ impl Translator<'_, '_, '_> {
             Op::Raise => (counted(Tag::Error, inst.site.0.into()), None),
             _ => (counted(Tag::Array, parts.len() as u64), None),
         };
-        let (meta, address) = (self.word(meta), self.allocate(&parts));
+        let (meta, address) = (self.word(meta), self.reserve(parts.len()));
+        self.store_values(&parts, address, 0);
         Native::boxed(meta, address, inst.op.result_tags(|_| TagSet::VALUE)).with_shape(shape)
     }
 
-    /// When the window is used up the code takes an exit, which keeps calls and their spills out
-    /// of it.
-    pub(super) fn allocate(&mut self, values: &[Native]) -> clif::Value {
-        let (bytes, exit) =
-            (self.word(size_of::<Value>() as u64 * values.len() as u64), self.exit_block());
-        let start = self.bump(bytes, exit);
-        self.store_values(values, start, 0);
-        start
+    /// Takes room for `count` values. When the window is used up the code takes an exit, which
+    /// keeps calls and their spills out of it.
+    pub(super) fn reserve(&mut self, count: usize) -> clif::Value {
+        let (bytes, exit) = (self.word((count * VALUE_SIZE) as u64), self.exit_block());
+        self.bump(bytes, exit)
     }
 
     /// Takes `bytes` from the window, or else goes to `full`.

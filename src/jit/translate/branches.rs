@@ -3,7 +3,11 @@
 use std::cmp::Reverse;
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Type, types::I8};
+use cranelift_codegen::ir::{
+    self as clif, InstBuilder, MemFlagsData, Type,
+    types::{I8, I64},
+};
+use fusion_runtime::value::layout::COUNT_SHIFT;
 use fusion_runtime::{TagSet, Value};
 
 use super::Translator;
@@ -103,8 +107,7 @@ impl<'a> Translator<'a, '_, '_> {
         self.join(arms)
     }
 
-    /// Whether two values that are likely to be strings are equal. Most that differ do so in their
-    /// length or last byte, which takes no call to find out.
+    /// Whether two values that are likely to be strings are equal.
     pub(super) fn texts_are_equal(&mut self, inst: &'a Inst) -> Native {
         self.with_fallback(inst, true, |this, arms, slow| {
             let [left, right] = [inst.args[0], inst.args[1]].map(|operand| {
@@ -115,21 +118,40 @@ impl<'a> Translator<'a, '_, '_> {
             let [length, other_length] = [left, right].map(|text| this.count(text));
             let is_as_long = this.builder.ins().icmp(IntCC::Equal, length, other_length);
             this.require(is_as_long, different);
-            this.require(length, same);
-            let [start, other_start] = [left, right].map(|text| this.data(text));
-            let is_elsewhere = this.builder.ins().icmp(IntCC::NotEqual, start, other_start);
+            let starts = [left, right].map(|text| this.data(text));
+            let is_elsewhere = this.builder.ins().icmp(IntCC::NotEqual, starts[0], starts[1]);
             this.require(is_elsewhere, same);
-            let [last, other_last] = [start, other_start].map(|start| {
-                let end = this.builder.ins().iadd(start, length);
-                this.builder.ins().load(I8, MemFlagsData::new().with_notrap(), end, -1)
-            });
-            let ends_alike = this.builder.ins().icmp(IntCC::Equal, last, other_last);
-            this.require(ends_alike, different);
-            let words = [this.words(left), this.words(right)];
-            let [is_equal] = this.call_rust(this.links.helpers.atom_equals, words.as_flattened());
-            this.builder.ins().brif(is_equal, same, &[], different, &[]);
+            let rest = this.require_same_ends(I64, starts, length, different);
+            this.require_same_ends(I8, starts, rest, different);
+            this.builder.ins().jump(same, &[]);
             this.end_with_truths(arms, same, different);
         })
+    }
+
+    /// Compares two texts in pieces of type `ty`, from the end, where most that differ do so. Gives
+    /// the bytes that are left at the start. A call here would cost a loop its registers.
+    fn require_same_ends(
+        &mut self,
+        ty: Type,
+        starts: [clif::Value; 2],
+        length: clif::Value,
+        different: clif::Block,
+    ) -> clif::Value {
+        let (top, done) = (self.builder.create_block(), self.builder.create_block());
+        let left = self.builder.append_block_param(top, I64);
+        self.jump_with(top, &[length]);
+        self.builder.switch_to_block(top);
+        let has_piece = self.compare(IntCC::UnsignedGreaterThanOrEqual, left, ty.bytes().into());
+        self.require(has_piece, done);
+        let offset = self.offset(left, -i64::from(ty.bytes()));
+        let [piece, other] = starts.map(|start| {
+            let address = self.builder.ins().iadd(start, offset);
+            self.builder.ins().load(ty, MemFlagsData::new().with_notrap(), address, 0)
+        });
+        let is_same = self.builder.ins().icmp(IntCC::Equal, piece, other);
+        self.builder.ins().brif(is_same, top, &[offset.into()], different, &[]);
+        self.builder.switch_to_block(done);
+        left
     }
 
     fn end_with_truths(&mut self, arms: &mut Arms, yes: clif::Block, no: clif::Block) {
@@ -144,13 +166,22 @@ impl<'a> Translator<'a, '_, '_> {
     fn ask(&mut self, test: Test, subject: Native, yes: clif::Block, no: clif::Block) {
         let passes = match test {
             Test::Tags(tags) => self.has_tags(subject, tags),
+            // The length is the upper half of the meta word, so these two need not take it out.
+            Test::Length(0) => {
+                let meta = self.meta(subject);
+                self.compare(IntCC::UnsignedLessThan, meta, 1 << COUNT_SHIFT)
+            }
+            Test::AtLeast(least) => {
+                let meta = self.meta(subject);
+                self.compare(
+                    IntCC::UnsignedGreaterThanOrEqual,
+                    meta,
+                    i64::from(least) << COUNT_SHIFT,
+                )
+            }
             Test::Length(exact) => {
                 let length = self.count(subject);
                 self.compare(IntCC::Equal, length, exact.into())
-            }
-            Test::AtLeast(least) => {
-                let length = self.count(subject);
-                self.compare(IntCC::UnsignedGreaterThanOrEqual, length, least.into())
             }
             Test::Equals(atom) => {
                 let subject = self.require_tags(subject, test.passing_tags(), no);

@@ -1,28 +1,13 @@
-//! Entering and leaving functions: calls, loops, returns, and the collections at the last two.
+//! Entering and leaving functions: calls and returns, and the collections at tail calls and returns.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, AbiParam, FuncRef, InstBuilder, Signature, types::I64};
-use cranelift_frontend::FunctionBuilder;
 use fusion_runtime::{Tag, TagSet};
 
-use super::native::{FLOAT, INT, Native, block_for};
+use super::native::{FLOAT, Native, block_for};
 use super::{Plan, Translator};
 use crate::ir::{BlockId, Callee, Dominators, Operand, Scoped, Var};
 use crate::jit::{Context, Request, entry_signature};
-
-/// The top of the loop that a function's tail calls of itself make.
-pub struct Header {
-    block: clif::Block,
-    tags: Vec<TagSet>,
-    params: Vec<Native>,
-}
-
-impl Header {
-    pub fn new(builder: &mut FunctionBuilder, tags: Vec<TagSet>) -> Self {
-        let (block, params) = block_for(builder, &tags);
-        Self { block, tags, params }
-    }
-}
 
 /// The signature with which a function calls itself: its parameters, and then perhaps the mark.
 pub fn body_signature(plan: &Plan) -> Signature {
@@ -37,7 +22,12 @@ impl Translator<'_, '_, '_> {
         let function = self.plan.function;
         self.mark = self.plan.needs_mark.then_some(mark);
         let promised = function.param_tags.iter().enumerate();
-        let args: Vec<_> = promised.map(|(at, &tags)| self.load_arg(at, tags)).collect();
+        let load = |(at, &tags): (usize, _)| {
+            self.expects_float = self.plan.param_tags[at] == FLOAT;
+            self.load_arg(at, tags)
+        };
+        let args: Vec<_> = promised.map(load).collect();
+        self.expects_float = false;
         self.start_over(&args);
         let params = function.params().iter().zip(&self.plan.param_tags);
         params.map(|(&param, &tags)| self.guard_tags(param.into(), tags)).collect()
@@ -68,26 +58,8 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    pub(super) fn jump_to_header(&mut self, header: usize, args: &[Native]) {
-        let (block, tags) = (self.headers[header].block, self.headers[header].tags.clone());
-        let registers = self.all_registers(args, &tags);
-        self.jump_with(block, &registers);
-    }
-
-    pub(super) fn enter_header(&mut self, header: usize) {
-        self.builder.switch_to_block(self.headers[header].block);
-        self.start_over(&self.headers[header].params.clone());
-        if self.plan.options.polls {
-            let fuel = self.field(Context::FUEL);
-            let fuel = self.offset(fuel, -1);
-            self.set_field(Context::FUEL, fuel);
-            let has_fuel = self.compare(IntCC::SignedGreaterThan, fuel, 0);
-            self.guard(has_fuel);
-        }
-    }
-
     /// Puts the translation at the top of the function, with `args` as its parameters.
-    fn start_over(&mut self, args: &[Native]) {
+    pub(super) fn start_over(&mut self, args: &[Native]) {
         let function = self.plan.function;
         (self.dominators, self.natives) = (Dominators::new(function), Scoped::new(function));
         self.block = BlockId::ENTRY;
@@ -137,7 +109,9 @@ impl Translator<'_, '_, '_> {
         if self.plan.is_itself(callee)
             && let Some(args) = self.fitted(args)
         {
-            let collecting = self.plan.allocates.then(|| self.when_collection_is_due());
+            let is_littered = self.plan.has_allocated(self.block)
+                || (self.plan.allocates && self.plan.calls_itself);
+            let collecting = is_littered.then(|| self.when_collection_is_due());
             let header = self.header_for(&args);
             self.jump_to_header(header, &args);
             let Some(collecting) = collecting else { return };
@@ -172,25 +146,6 @@ impl Translator<'_, '_, '_> {
         Some(wanted().map(fit).collect())
     }
 
-    /// A sum that starts at the integer 0 is a float from the second turn on, and a tally that starts
-    /// as null a number. Such a loop is compiled a second time, with the numbers unboxed.
-    fn header_for(&mut self, args: &[Native]) -> usize {
-        let settle = |(&tags, arg): (&TagSet, &Native)| {
-            if matches!(arg.tags, FLOAT | INT) { arg.tags } else { tags }
-        };
-        let settled: Vec<_> = self.plan.param_tags.iter().zip(args).map(settle).collect();
-        if self.headers.len() == 1
-            && self.plan.options.speculates
-            && settled != self.plan.param_tags
-        {
-            self.headers.push(Header::new(self.builder, settled.clone()));
-        }
-        let fits = |header: &Header| {
-            settled.iter().zip(&header.tags).all(|(own, &tags)| own.is_within(tags))
-        };
-        self.headers.iter().rposition(fits).unwrap_or(0)
-    }
-
     /// The code of `callee`, and the request to call it with.
     fn look_up(&mut self, callee: Callee, args: &[Native]) -> (clif::Value, clif::Value) {
         const ENTRY_SIZE: usize = size_of::<usize>();
@@ -202,7 +157,7 @@ impl Translator<'_, '_, '_> {
         // A function beyond the table has never been compiled.
         let (id, length) = (self.count(args[0]), self.field(Context::TABLE_LENGTH));
         let is_listed = self.builder.ins().icmp(IntCC::UnsignedLessThan, id, length);
-        let (first, stub) = (self.word(0), self.word(self.links.stub as u64));
+        let (first, stub) = (self.word(0), self.word(self.links.stubs.interpret as u64));
         let position = self.builder.ins().select(is_listed, id, first);
         let offset = self.builder.ins().imul_imm_u(position, ENTRY_SIZE as i64);
         let address = self.builder.ins().iadd(table, offset);

@@ -1,12 +1,16 @@
 //! Small pieces of code that the rest is made of: memory, conditions and calls into Rust.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, types::I64};
+use cranelift_codegen::ir::{
+    self as clif, InstBuilder, MemFlagsData,
+    types::{F64, I64},
+};
+use cranelift_codegen::isa::CallConv;
 use fusion_runtime::value::layout::VALUE_SIZE;
 use fusion_runtime::{Tag, TagSet};
 
 use super::Translator;
-use super::native::Native;
+use super::native::{FLOAT, Native};
 use crate::ir::{Inst, Op};
 use crate::jit::{Context, signature};
 
@@ -46,12 +50,19 @@ impl<'a> Translator<'a, '_, '_> {
     }
 
     pub(super) fn load_value(&mut self, address: clif::Value, offset: i32, tags: TagSet) -> Native {
-        Native::boxed(self.load(address, offset), self.load(address, offset + 8), tags)
+        let meta = self.load(address, offset);
+        if !self.expects_float {
+            return Native::boxed(meta, self.load(address, offset + 8), tags);
+        }
+        // Cranelift would not merge a load and a cast, and it drops a cast that is not used.
+        let float = self.builder.ins().load(F64, MemFlagsData::trusted(), address, offset + 8);
+        Native::boxed(meta, self.data(Native::float(float)), tags).with_float(float)
     }
 
     pub(super) fn store_values(&mut self, natives: &[Native], address: clif::Value, offset: usize) {
         for (&native, offset) in natives.iter().zip((offset as i32..).step_by(VALUE_SIZE)) {
-            let [meta, data] = self.words(native);
+            let meta = self.meta(native);
+            let data = if native.tags == FLOAT { self.float(native) } else { self.data(native) };
             self.store(meta, address, offset);
             self.store(data, address, offset + 8);
         }
@@ -121,6 +132,29 @@ impl<'a> Translator<'a, '_, '_> {
         let helper = if let Op::Effect(_) = inst.op { helpers.perform } else { helpers.evaluate };
         let arguments = [self.context(), self.word(std::ptr::from_ref(inst) as u64)];
         let [meta, data] = self.call_rust(helper, &arguments);
+        self.result_from_rust(inst, &args, meta, data)
+    }
+
+    /// The same on a path that is seldom taken. The call saves every register itself, so that the
+    /// usual path need not keep its values on the stack.
+    pub(super) fn aside_in_rust(&mut self, inst: &'a Inst) -> Native {
+        let args = self.operands(&inst.args);
+        self.store_args(&args);
+        let signature = self.builder.import_signature(signature(CallConv::PreserveAll, 1, 0));
+        let stub = self.word(self.links.stubs.evaluate as u64);
+        let address = self.word(std::ptr::from_ref(inst) as u64);
+        self.builder.ins().call_indirect(signature, stub, &[address]);
+        let (meta, data) = (self.field(Context::ARGS), self.field(Context::ARGS + 8));
+        self.result_from_rust(inst, &args, meta, data)
+    }
+
+    fn result_from_rust(
+        &mut self,
+        inst: &Inst,
+        args: &[Native],
+        meta: clif::Value,
+        data: clif::Value,
+    ) -> Native {
         let has_stopped = self.tag_is_between(meta, Tag::Stopped, Tag::Stopped);
         let exit = self.exit_block();
         self.refuse(has_stopped, exit);

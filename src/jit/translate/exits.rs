@@ -82,7 +82,7 @@ impl Translator<'_, '_, '_> {
             let request = self.word(Request::Resume(self.links.exits.len()).encode());
             let code = self.links.code.clone();
             self.links.exits.push(Exit { code, block, position, values: values.len() });
-            let (stub, mark) = (self.word(self.links.stub as u64), self.mark());
+            let (stub, mark) = (self.word(self.links.stubs.interpret as u64), self.mark());
             let signature = self.builder.import_signature(entry_signature());
             self.builder.ins().return_call_indirect(signature, stub, &[request, mark]);
         }

@@ -11,6 +11,7 @@ mod branches;
 mod calls;
 mod emit;
 mod exits;
+mod loops;
 mod native;
 mod objects;
 mod plan;
@@ -21,22 +22,24 @@ use cranelift_codegen::ir::{self as clif, FuncRef, InstBuilder};
 use cranelift_frontend::FunctionBuilder;
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module as _};
+use foldhash::HashMap;
 use fusion_runtime::{Shapes, TagSet};
 
 pub use plan::Plan;
 
 use super::context::{CacheLine, Helpers};
+use super::stubs::Stubs;
 use super::{Backend, Code, Exit as NativeExit, Listing, entry_signature};
 use crate::ir::{BlockId, Dominators, Exit, Inst, Op, Operand, Prim, Scoped, Var};
-use calls::Header;
 use exits::Checkpoint;
+use loops::Header;
 use native::{Arms, Native};
 
 /// What the code refers to outside itself.
 pub struct Links<'a> {
     pub code: &'a Rc<Code>,
     pub helpers: Helpers,
-    pub stub: usize,
+    pub stubs: Stubs,
     pub shapes: &'a Shapes,
     pub exits: &'a mut Vec<NativeExit>,
     pub caches: &'a mut Vec<Box<[CacheLine]>>,
@@ -86,8 +89,10 @@ struct Translator<'a, 'f, 'l> {
     /// This function, for its calls of itself.
     itself: Option<FuncRef>,
     mark: Option<clif::Value>,
-    /// The tops of the loop: one, and another if its kinds of number settle after the first turn.
+    /// The tops of the [loop](loops): one, and perhaps another for the turns after the first.
     headers: Vec<Header>,
+    /// What the copy in hand has from the first turn.
+    hoisted: HashMap<Var, Native>,
     /// Where results go if a collection may be due.
     epilogue: Option<clif::Block>,
 
@@ -98,6 +103,8 @@ struct Translator<'a, 'f, 'l> {
     checkpoints: Vec<Checkpoint>,
     /// The checkpoint that a failed guard goes back to.
     checkpoint: usize,
+    /// Whether the instruction in hand has given nothing but floats.
+    expects_float: bool,
 }
 
 /// A compiled way into a block.
@@ -127,6 +134,7 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
             itself,
             mark: None,
             headers: Vec::new(),
+            hoisted: HashMap::default(),
             epilogue: None,
             block: BlockId::ENTRY,
             dominators: Dominators::new(plan.function),
@@ -134,6 +142,7 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
             incoming: plan.function.blocks.iter().map(|_| Vec::new()).collect(),
             checkpoints: Vec::new(),
             checkpoint: 0,
+            expects_float: false,
         }
     }
 
@@ -157,7 +166,10 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
         }
         let block = &self.plan.function[id];
         for (position, inst) in block.insts.iter().enumerate() {
-            let result = self.inst(inst);
+            let seen = self.plan.seen(inst.result);
+            self.expects_float = !seen.is_empty() && seen.is_within(TagSet::FLOAT);
+            let result = self.hoisted.get(&inst.result).copied().unwrap_or_else(|| self.inst(inst));
+            self.expects_float = false;
             self.define(inst.result, result);
             if !exits::is_repeatable(inst.op) {
                 self.set_checkpoint(position + 1);
@@ -216,14 +228,13 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
             Op::Capture(position) => self.child(inst.args[0], position as usize),
             Op::Payload => self.child(inst.args[0], 0),
             Op::Slice { front, back } => self.slice(inst, front, back),
-            Op::Append | Op::Prepend => self.grow(inst),
+            Op::Append | Op::Collect | Op::Prepend => self.grow(inst),
             Op::Update => self.update(inst),
-            Op::Prim(Prim::Room) => self.room(inst),
             Op::Take(reducer) => self.take(inst, reducer),
             Op::Conclude(reducer) => self.conclude(inst, reducer),
             Op::Prim(Prim::Length) => self.length(inst),
             Op::Find => self.find(inst),
-            Op::Merge | Op::Without(_) => self.reshape(inst),
+            Op::Merge | Op::Amend(_) | Op::Without(_) => self.reshape(inst),
             Op::Is(tags) => {
                 let subject = self.operand(inst.args[0]);
                 Native::boolean(self.has_tags(subject, tags))
@@ -251,7 +262,7 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
             let slow = self.cold_block();
             fast(self, &mut arms, slow);
             self.builder.switch_to_block(slow);
-            let result = self.in_rust(inst);
+            let result = self.aside_in_rust(inst);
             self.end_arm(&mut arms, result);
         }
         self.join(arms)

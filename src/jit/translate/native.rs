@@ -8,6 +8,7 @@ use fusion_runtime::{Shape, Tag, TagSet, Value};
 use smallvec::{SmallVec, smallvec};
 
 use super::Translator;
+use super::arithmetic::Bounds;
 
 pub const INT: TagSet = TagSet::of(&[Tag::Int]);
 pub const FLOAT: TagSet = TagSet::of(&[Tag::Float]);
@@ -17,6 +18,8 @@ pub struct Native {
     form: Form,
     pub tags: TagSet,
     pub shape: Option<Shape>,
+    /// They hold if it is an integer that fits a word.
+    pub bounds: Bounds,
 }
 
 #[derive(Clone, Copy)]
@@ -28,24 +31,41 @@ enum Form {
     Boxed {
         meta: clif::Value,
         data: clif::Value,
+        /// The data word, where it was loaded as a float.
+        float: Option<clif::Value>,
     },
 }
 
 impl Native {
+    fn new(form: Form, tags: TagSet) -> Self {
+        Self { form, tags, shape: None, bounds: Bounds::ANY }
+    }
+
     pub fn int(number: clif::Value) -> Self {
-        Self { form: Form::Int(number), tags: INT, shape: None }
+        Self::new(Form::Int(number), INT)
     }
 
     pub fn float(number: clif::Value) -> Self {
-        Self { form: Form::Float(number), tags: FLOAT, shape: None }
+        Self::new(Form::Float(number), FLOAT)
     }
 
     pub fn boolean(truth: clif::Value) -> Self {
-        Self { form: Form::Boolean(truth), tags: TagSet::BOOLEAN, shape: None }
+        Self::new(Form::Boolean(truth), TagSet::BOOLEAN)
     }
 
     pub fn boxed(meta: clif::Value, data: clif::Value, tags: TagSet) -> Self {
-        Self { form: Form::Boxed { meta, data }, tags, shape: None }
+        Self::new(Form::Boxed { meta, data, float: None }, tags)
+    }
+
+    pub fn with_float(mut self, number: clif::Value) -> Self {
+        if let Form::Boxed { float, .. } = &mut self.form {
+            *float = Some(number);
+        }
+        self
+    }
+
+    pub fn within(self, bounds: Bounds) -> Self {
+        Self { bounds, ..self }
     }
 
     pub fn with_shape(self, shape: Option<Shape>) -> Self {
@@ -69,9 +89,9 @@ impl Native {
             [I64] => Form::Int(next()),
             [F64] => Form::Float(next()),
             [I8] => Form::Boolean(next()),
-            _ => Form::Boxed { meta: next(), data: next() },
+            _ => Form::Boxed { meta: next(), data: next(), float: None },
         };
-        Self { form, tags, shape: None }
+        Self::new(form, tags)
     }
 }
 
@@ -82,7 +102,9 @@ pub struct Arms(Vec<(clif::Block, [Native; 1])>);
 impl Translator<'_, '_, '_> {
     pub(super) fn constant(&mut self, value: Value) -> Native {
         match value.tag() {
-            Tag::Int => Native::int(self.word(value.data())),
+            Tag::Int => {
+                Native::int(self.word(value.data())).within(Bounds::exactly(value.data() as i64))
+            }
             Tag::Float => Native::float(self.builder.ins().f64const(f64::from_bits(value.data()))),
             tag @ (Tag::True | Tag::False) => {
                 let truth = self.builder.ins().iconst(I8, i64::from(tag == Tag::True));
@@ -123,7 +145,7 @@ impl Translator<'_, '_, '_> {
 
     /// The number in a float.
     pub(super) fn float(&mut self, native: Native) -> clif::Value {
-        if let Form::Float(number) = native.form {
+        if let Form::Float(number) | Form::Boxed { float: Some(number), .. } = native.form {
             return number;
         }
         let bits = self.data(native);
@@ -139,7 +161,7 @@ impl Translator<'_, '_, '_> {
     /// `native`, now known to have one of `tags`.
     pub(super) fn narrowed(&mut self, native: Native, tags: TagSet) -> Native {
         match native.tags & tags {
-            INT => Native::int(self.data(native)),
+            INT => Native::int(self.data(native)).within(native.bounds),
             FLOAT => Native::float(self.float(native)),
             tags => Native { tags, ..native },
         }
@@ -237,6 +259,7 @@ impl Translator<'_, '_, '_> {
         for (at, native) in merged.iter_mut().enumerate() {
             native.shape =
                 first[at].shape.filter(|&shape| column(at).all(|it| it.shape == Some(shape)));
+            native.bounds = column(at).fold(first[at].bounds, |all, it| all.or(it.bounds));
         }
         for &(landing, natives) in &paths {
             self.builder.switch_to_block(landing);

@@ -2,6 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
+use fusion_runtime::value::layout::VALUE_SIZE;
 use fusion_runtime::{Shape, Tag, TagSet};
 
 use super::Translator;
@@ -135,32 +136,41 @@ impl<'a> Translator<'a, '_, '_> {
         self.join(arms)
     }
 
-    /// A merge or a removal. With the shapes known, that is copying slots.
+    /// A merge, an amendment or a removal. With the shapes known, that is copying slots.
     pub(super) fn reshape(&mut self, inst: &'a Inst) -> Native {
         let Some((shape, sources)) = self.sources(inst) else { return self.in_rust(inst) };
-        let slots: Vec<_> =
-            sources.into_iter().map(|(from, slot)| self.child(from, slot)).collect();
-        let (meta, address) = (self.word(shape.meta()), self.allocate(&slots));
-        Native::boxed(meta, address, SHAPED).with_shape(Some(shape))
+        let slots = self.reserve(sources.len());
+        // One at a time, so that they do not all need a register at once.
+        for (position, (from, slot)) in sources.into_iter().enumerate() {
+            let member = match slot {
+                Some(slot) => self.child(from, slot),
+                None => self.operand(from),
+            };
+            self.store_values(&[member], slots, position * VALUE_SIZE);
+        }
+        Native::boxed(self.word(shape.meta()), slots, SHAPED).with_shape(Some(shape))
     }
 
-    /// The shape of the result, and the operand and slot that each of its members comes from.
-    fn sources(&mut self, inst: &Inst) -> Option<(Shape, Vec<(Operand, usize)>)> {
+    /// The shape of the result, and where each of its members comes from.
+    fn sources(&mut self, inst: &Inst) -> Option<(Shape, Vec<Source>)> {
         let second = match inst.op {
-            Op::Without(removed) => removed,
+            Op::Amend(keys) | Op::Without(keys) => keys,
             _ => self.operand(inst.args[1]).shape?,
         };
         let first = self.expected_shape(inst)?;
-        let is_merge = inst.op == Op::Merge;
-        let kept = first.names().filter(|key| is_merge || second.slot_of(key).is_none());
-        let added = second.names().filter(|key| is_merge && first.slot_of(key).is_none());
+        let adds = !matches!(inst.op, Op::Without(_));
+        let kept = first.names().filter(|key| adds || second.slot_of(key).is_none());
+        let added = second.names().filter(|key| adds && first.slot_of(key).is_none());
         let keys: Vec<_> = kept.chain(added).collect();
         let source = |key: &&str| match second.slot_of(key) {
-            Some(slot) => Some((inst.args[1], slot)),
-            None => Some((inst.args[0], first.slot_of(key)?)),
+            Some(slot) if inst.op == Op::Merge => (inst.args[1], Some(slot)),
+            Some(slot) => (inst.args[1 + slot], None),
+            None => (inst.args[0], first.slot_of(key)),
         };
-        let sources = keys.iter().map(source).collect::<Option<_>>()?;
         (keys.len() <= LARGEST_INLINE_OBJECT)
-            .then(|| (self.links.shapes.for_literal(&keys), sources))
+            .then(|| (self.links.shapes.for_literal(&keys), keys.iter().map(source).collect()))
     }
 }
+
+/// An operand, or one of its slots.
+type Source = (Operand, Option<usize>);

@@ -3,9 +3,13 @@
 use fusion_runtime::{Tag, TagSet};
 
 use super::arithmetic::is_inline;
+use super::loops;
 use crate::interp::Routine;
 use crate::ir::{BlockId, Callee, Exit, Function, FunctionId, Inst, Op, Prim, Var};
 use crate::jit::Options;
+
+const LARGEST_SMALL: u64 = 1 << 24;
+const MANY_RETURNS: u64 = 32;
 
 pub struct Plan<'a> {
     pub id: FunctionId,
@@ -14,11 +18,14 @@ pub struct Plan<'a> {
     pub options: Options,
     /// The tags that the code takes each parameter to have.
     pub param_tags: Vec<TagSet>,
+    pub invariants: Vec<Var>,
     /// Whether it calls anything other than in tail position, and so has to check the stack.
     pub calls: bool,
     pub calls_itself: bool,
     /// Whether it can leave garbage, and so has to see whether a collection is due.
     pub allocates: bool,
+    /// Whether it can have left some since the top of the function, at the end of each block.
+    has_allocated: Vec<bool>,
     /// Whether it needs to know where its region of the heap starts.
     pub needs_mark: bool,
 }
@@ -32,9 +39,11 @@ impl<'a> Plan<'a> {
             function,
             options,
             param_tags: Vec::new(),
+            invariants: loops::invariants(id, function),
             calls: false,
             calls_itself: false,
             allocates: false,
+            has_allocated: vec![false; function.blocks.len()],
             needs_mark: false,
         };
         let params = function.params().iter().zip(&function.param_tags);
@@ -45,22 +54,24 @@ impl<'a> Plan<'a> {
         is_warm[0] = true;
         for block in function.block_ids() {
             if is_warm[block.index()] {
-                function[block].insts.iter().for_each(|inst| plan.note(inst));
+                function[block].insts.iter().for_each(|inst| plan.note(block, inst));
                 let exit = &function[block].exit;
                 plan.needs_mark |= matches!(exit, Exit::TailCall(to, _) if !plan.is_itself(*to));
                 let successors: Vec<_> = exit.successors().collect();
                 for &next in &successors {
                     is_warm[next.index()] |= !plan.is_left_out(next, &successors);
+                    plan.has_allocated[next.index()] |= plan.has_allocated(block);
                 }
             }
         }
+        plan.allocates |= plan.has_allocated.contains(&true);
         plan.needs_mark |= plan.allocates;
         plan
     }
 
-    fn note(&mut self, inst: &Inst) {
+    fn note(&mut self, block: BlockId, inst: &Inst) {
         let seen = self.seen(inst.result);
-        self.allocates |= match inst.op {
+        self.has_allocated[block.index()] |= match inst.op {
             Op::Call(callee) => {
                 self.calls = true;
                 self.calls_itself |= self.is_itself(callee);
@@ -72,6 +83,11 @@ impl<'a> Plan<'a> {
                     !self.options.speculates || self.seen(array).contains(Tag::Versioned)
                 })
             }
+            // What this leaves behind in the whole loop is in proportion to the result.
+            Op::Collect => {
+                self.allocates = true;
+                false
+            }
             Op::Capture(_) | Op::Payload | Op::Is(_) | Op::IsAbsence | Op::CanIndex => false,
             op if is_inline(op)
                 || matches!(op, Op::Take(_) | Op::Conclude(_) | Op::Prim(Prim::Length)) =>
@@ -82,17 +98,33 @@ impl<'a> Plan<'a> {
         };
     }
 
+    pub fn has_allocated(&self, block: BlockId) -> bool {
+        self.has_allocated[block.index()]
+    }
+
     pub fn is_itself(&self, callee: Callee) -> bool {
         callee == Callee::Direct(self.id)
     }
 
     /// The tags that the interpreter has seen in `var`.
     pub fn seen(&self, var: Var) -> TagSet {
-        // A loop may start as seldom as it likes, and its first turn is compiled apart anyway.
-        match self.options.ignores_exceptions && var.index() >= self.function.params().len() {
-            true => self.routine.profile.usual_tags(var),
-            false => self.routine.profile.tags(var),
+        let profile = &self.routine.profile;
+        if !self.options.is_bold {
+            return profile.tags(var);
         }
+        // How a long loop starts is no exception, however seldom that is seen.
+        let is_start =
+            var.index() < self.function.params().len() && profile.returns() < MANY_RETURNS;
+        let exceptions =
+            profile.exceptions(var, if is_start { TagSet::EMPTY } else { TagSet::NUMBER });
+        profile.tags(var)
+            - exceptions
+            - (profile.exceptions(var, TagSet::ARRAY) & Tag::Range.into())
+    }
+
+    /// Whether `var` has held nothing but natural numbers, far below what a guard lets through.
+    pub fn is_small(&self, var: Var) -> bool {
+        self.options.is_bold && self.routine.profile.integer_bits(var) < LARGEST_SMALL
     }
 
     /// The one kind of value that is worth guarding for in `var`, which has one of `tags`.

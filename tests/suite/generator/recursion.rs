@@ -102,7 +102,9 @@ impl Writer<'_> {
             Type::Record(fields) => {
                 let (key, field) = self.dice.pick(fields);
                 let value = self.step(&format!("{path}.{key}"), &field, depth);
-                if self.dice.one_in(2) {
+                if self.dice.one_in(4) {
+                    format!("{{...{path}, \"z\": ({path}.z ?? 0) + 1, \"{key}\": {value}}}")
+                } else if self.dice.one_in(2) {
                     format!("{{...{path}, \"{key}\": {value}}}")
                 } else {
                     format!("{path}[\"{key}\" = {value}]")

@@ -17,9 +17,13 @@ fn shows_the_stages_that_are_the_same_on_every_machine() {
 
 #[test]
 fn shows_native_code_with_or_without_input() {
-    for input in [&["in.ndjson"][..], &[r#"{"w": 1, "h": 2}"#], &[]] {
+    // Integers that the profile has seen to be small cannot overflow.
+    let (guarded, checked) = ("= imul", "= smul_overflow");
+    for (input, product) in
+        [(&["in.ndjson"][..], guarded), (&[r#"{"w": 1, "h": 2}"#], guarded), (&[], checked)]
+    {
         let text = sandbox().run(&[&["explain", "area.fsn"], input].concat()).exits(0).stdout();
-        for expected in ["== Cranelift IR of", "smul_overflow", "== machine code of"] {
+        for expected in ["== Cranelift IR of", product, "== machine code of"] {
             assert!(text.contains(expected), "no {expected:?} in\n{text}");
         }
     }

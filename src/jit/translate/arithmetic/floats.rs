@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use fusion_runtime::TagSet;
 
-use super::{Native, Translator, Work};
+use super::{Bounds, Native, Translator, Work};
 use crate::ir::{Division, Prim};
 
 /// Every integer up to this size is a float too.
@@ -40,7 +40,7 @@ impl Translator<'_, '_, '_> {
             Prim::Multiply => Native::float(ins.fmul(left, right)),
             Prim::Negate => Native::float(ins.fneg(left)),
             Prim::Divide(division) => {
-                self.require_float(FloatCC::NotEqual, right, 0.0, work.slow);
+                self.require_float(FloatCC::OrderedNotEqual, right, 0.0, work.slow);
                 let ratio = self.builder.ins().fdiv(left, right);
                 match division {
                     Division::Exact => Native::float(ratio),
@@ -49,10 +49,12 @@ impl Translator<'_, '_, '_> {
             }
             Prim::Floor => self.floor(left, work.slow),
             Prim::SquareRoot => {
-                // That of a negative number is NaN, which is not less than anything.
-                let root = self.builder.ins().sqrt(left);
-                self.require_float(FloatCC::LessThan, root, f64::INFINITY, work.slow);
-                Native::float(root)
+                // As unsigned bits, negative numbers and NaN lie above infinity.
+                let bits = self.data(Native::float(left));
+                let is_fine =
+                    self.compare(IntCC::UnsignedLessThan, bits, f64::INFINITY.to_bits() as i64);
+                self.require(is_fine, work.slow);
+                Native::float(self.builder.ins().sqrt(left))
             }
             Prim::Less => Native::boolean(ins.fcmp(FloatCC::LessThan, left, right)),
             Prim::LessEqual => Native::boolean(ins.fcmp(FloatCC::LessThanOrEqual, left, right)),
@@ -77,6 +79,14 @@ impl Translator<'_, '_, '_> {
         let [left, right] =
             [dividend, divisor].map(|int| self.builder.ins().fcvt_from_sint(F64, int));
         let ratio = self.builder.ins().fdiv(left, right);
+        let Bounds { least, most } = work.operand_bounds;
+        if least > 0 && least == most {
+            let (is_larger, unsure) =
+                (self.compare(IntCC::SignedGreaterThan, divisor, most), self.cold_block());
+            self.require(is_larger, unsure);
+            self.end_arm(work.arms, Native::float(ratio));
+            self.builder.switch_to_block(unsure);
+        }
         let whole = self.builder.ins().floor(ratio);
         let has_fraction = self.builder.ins().fcmp(FloatCC::GreaterThan, ratio, whole);
         self.require(has_fraction, other);

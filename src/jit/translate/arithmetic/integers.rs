@@ -5,12 +5,15 @@ use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use fusion_runtime::Tag;
 
-use super::{Arms, Native, Translator, Work};
+use super::{Arms, Bounds, Native, Translator, Work};
 use crate::ir::{Division, Prim};
 
 impl Translator<'_, '_, '_> {
     pub(super) fn on_integers(&mut self, work: &mut Work, operands: &[clif::Value]) {
         let (left, right) = (operands[0], operands[operands.len() - 1]);
+        if let Some(result) = work.bounds.and_then(|_| self.unchecked(work.prim, left, right)) {
+            return self.end_with_integer(work, result);
+        }
         if let Some(result) = self.with_constant(work, left) {
             return self.end_arm(work.arms, Native::int(result));
         }
@@ -39,6 +42,26 @@ impl Translator<'_, '_, '_> {
             other => unreachable!("{other:?} has no inline code for integers"),
         };
         self.end_arm(work.arms, result);
+    }
+
+    fn unchecked(
+        &mut self,
+        prim: Prim,
+        left: clif::Value,
+        right: clif::Value,
+    ) -> Option<clif::Value> {
+        let ins = self.builder.ins();
+        match prim {
+            Prim::Add => Some(ins.iadd(left, right)),
+            Prim::Subtract => Some(ins.isub(left, right)),
+            Prim::Multiply => Some(ins.imul(left, right)),
+            Prim::Negate => Some(ins.ineg(left)),
+            _ => None,
+        }
+    }
+
+    fn end_with_integer(&mut self, work: &mut Work, result: clif::Value) {
+        self.end_arm(work.arms, Native::int(result).within(work.bounds.unwrap_or(Bounds::ANY)));
     }
 
     /// Cranelift takes three instructions to branch on the overflow flag. With a constant operand,
@@ -88,12 +111,12 @@ impl Translator<'_, '_, '_> {
             self.builder.switch_to_block(whole);
         }
         let (quotient, remainder) = match work.divisor {
-            Some(constant) => self.divide_by_constant(dividend, constant),
+            Some(constant) => self.divide_by_constant(dividend, work.operand_bounds, constant),
             None => self.divide_by_variable(dividend, divisor, work.slow),
         };
         if division != Division::Exact {
             let result = if division == Division::Modulo { remainder } else { quotient };
-            return self.end_arm(work.arms, Native::int(result));
+            return self.end_with_integer(work, result);
         }
         let mut block_if = |tag| {
             if work.results.contains(tag) { self.builder.create_block() } else { work.slow }
@@ -102,7 +125,7 @@ impl Translator<'_, '_, '_> {
         self.builder.ins().brif(remainder, fractional, &[], whole, &[]);
         if whole != work.slow {
             self.builder.switch_to_block(whole);
-            self.end_arm(work.arms, Native::int(quotient));
+            self.end_with_integer(work, quotient);
         }
         if fractional != work.slow {
             self.builder.switch_to_block(fractional);
@@ -117,6 +140,7 @@ impl Translator<'_, '_, '_> {
     fn divide_by_constant(
         &mut self,
         dividend: clif::Value,
+        bounds: Bounds,
         divisor: i64,
     ) -> (clif::Value, clif::Value) {
         if divisor.count_ones() == 1 {
@@ -125,7 +149,11 @@ impl Translator<'_, '_, '_> {
             return (quotient, self.builder.ins().band_imm_u(dividend, divisor - 1));
         }
         // For negative n, ⌊n / d⌋ is !(!n / d). Cranelift makes the division a multiplication.
-        let sign = self.builder.ins().sshr_imm_u(dividend, 63);
+        let sign = if bounds.least >= 0 {
+            self.word(0)
+        } else {
+            self.builder.ins().sshr_imm_u(dividend, 63)
+        };
         let magnitude = self.builder.ins().bxor(dividend, sign);
         let quotient = self.builder.ins().udiv_imm_u(magnitude, divisor);
         let quotient = self.builder.ins().bxor(quotient, sign);

@@ -1,11 +1,14 @@
 //! Arithmetic and comparison on machine integers and floats. Big integers and errors go to Rust.
 
+mod bounds;
 mod floats;
 mod integers;
 mod tallies;
 
-use cranelift_codegen::ir as clif;
+use cranelift_codegen::ir::{self as clif, condcodes::IntCC};
 use fusion_runtime::{TagSet, Value};
+
+pub use bounds::Bounds;
 
 use super::Translator;
 use super::native::{Arms, FLOAT, INT, Native};
@@ -15,9 +18,7 @@ const MACHINE_NUMBER: TagSet = TagSet::SMALL_INTEGER.union(TagSet::FLOAT);
 
 pub fn is_inline(op: Op) -> bool {
     match op {
-        Op::Prim(prim) => {
-            !matches!(prim, Prim::Length | Prim::ConcatText | Prim::ToString | Prim::Room)
-        }
+        Op::Prim(prim) => !matches!(prim, Prim::Length | Prim::ConcatText | Prim::ToString),
         op => matches!(op, Op::ByConstant(..)),
     }
 }
@@ -29,6 +30,10 @@ struct Work<'w> {
     divisor: Option<i64>,
     /// The second operand, if that is a constant integer.
     constant: Option<i64>,
+    /// Those of the first operand, if it is an integer.
+    operand_bounds: Bounds,
+    /// Those of an integer result, if it cannot overflow.
+    bounds: Option<Bounds>,
     /// The kinds of result that are worth having code for.
     results: TagSet,
     arms: &'w mut Arms,
@@ -85,11 +90,17 @@ impl<'a> Translator<'a, '_, '_> {
                 .zip(&likely)
                 .for_each(|(&operand, &tags)| _ = self.guard_tags(operand, tags));
         }
+        if expects_success && !on_floats {
+            self.guard_smallness(prim, &operands);
+        }
 
         self.with_fallback(inst, expects_success, |this, arms, slow| {
             let results = if expects_success { seen } else { TagSet::ANY };
-            let mut work = Work { prim, divisor, constant, results, arms, slow };
             let natives = this.operands(&operands);
+            let known: Vec<_> = natives.iter().map(|native| native.bounds).collect();
+            let (operand_bounds, bounds) = (known[0], Bounds::of_result(prim, &known));
+            let mut work =
+                Work { prim, divisor, constant, operand_bounds, bounds, results, arms, slow };
             // Goes on with the operands if each is of a kind that is both likely and `wanted`.
             let sort_out = |this: &mut Self, wanted: TagSet, other| -> Vec<_> {
                 let pairs = natives.iter().zip(&likely);
@@ -113,5 +124,32 @@ impl<'a> Translator<'a, '_, '_> {
                 this.on_floats(&mut work, &floats);
             }
         })
+    }
+
+    /// Guards that integers which have always been small are, if `prim` then cannot overflow. One
+    /// comparison serves all the uses of a variable, and is cheaper than one test for overflow.
+    fn guard_smallness(&mut self, prim: Prim, operands: &[Operand]) {
+        let natives = self.operands(operands);
+        let known: Vec<_> = natives.iter().map(|native| native.bounds).collect();
+        let worth_guarding = |at: usize| {
+            let is_known = known[at].is_within(Bounds::SMALL);
+            operands[at].var().filter(|&var| !is_known && self.plan.is_small(var))
+        };
+        let guarded: Vec<_> = (0..operands.len()).map(worth_guarding).collect();
+        let hoped =
+            known.iter().zip(&guarded).map(|(&known, var)| var.map_or(known, |_| Bounds::SMALL));
+        if Bounds::of_result(prim, &known).is_some()
+            || Bounds::of_result(prim, &Vec::from_iter(hoped)).is_none()
+        {
+            return;
+        }
+        for (var, native) in
+            guarded.into_iter().zip(natives).filter_map(|(var, it)| Some((var?, it)))
+        {
+            let number = self.data(native);
+            let is_small = self.compare(IntCC::UnsignedLessThanOrEqual, number, Bounds::SMALL.most);
+            self.guard(is_small);
+            self.define(var, native.within(Bounds::SMALL));
+        }
     }
 }

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 use fusion_runtime::TagSet;
 
-use super::{Arms, MACHINE_NUMBER, Native, Translator, Work};
+use super::{Arms, Bounds, MACHINE_NUMBER, Native, Translator, Work};
 use crate::ir::{Inst, Prim, Reducer};
 
 impl<'a> Translator<'a, '_, '_> {
@@ -41,7 +41,16 @@ impl<'a> Translator<'a, '_, '_> {
                 this.builder.switch_to_block(later);
             }
             let prim = if reducer == Reducer::Sum { Prim::Add } else { Prim::Less };
-            let mut work = Work { prim, divisor: None, constant: None, results: seen, arms, slow };
+            let mut work = Work {
+                prim,
+                divisor: None,
+                constant: None,
+                operand_bounds: Bounds::ANY,
+                bounds: None,
+                results: seen,
+                arms,
+                slow,
+            };
             let pair = [this.require_tags(tally, numbers[0], slow), element];
             this.combine(&mut work, reducer.side(), pair);
         })

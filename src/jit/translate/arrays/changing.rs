@@ -7,36 +7,15 @@ use fusion_runtime::value::layout::{COUNT_SHIFT, GROWABLE, MIDDLE_SHIFT};
 use fusion_runtime::{Tag, TagSet};
 
 use super::{Arms, CELL, Native, ONE, Root, Translator, VERSIONED};
-use crate::ir::{Inst, Op};
+use crate::ir::{Inst, Op, Operand};
 
 /// More room than this is left to Rust, which knows how much memory there is.
 const MOST_INLINE_ROOM: i64 = 256;
 
 impl<'a> Translator<'a, '_, '_> {
-    /// An empty array with room for as many elements as another has.
-    pub(in crate::jit::translate) fn room(&mut self, inst: &'a Inst) -> Native {
-        self.with_fallback(inst, false, |this, arms, slow| {
-            let model = this.operand(inst.args[0]);
-            let model = this.require_tags(model, TagSet::ARRAY, slow);
-            let count = this.count(model);
-            let is_small = this.compare(IntCC::UnsignedLessThanOrEqual, count, MOST_INLINE_ROOM);
-            this.require(is_small, slow);
-            let cells = this.offset(count, 2);
-            let bytes = this.builder.ins().imul_imm_u(cells, CELL);
-            let buffer = this.bump(bytes, slow);
-
-            let (fence, room) = (this.word(Tag::RoomAfter as u64), this.as_count(count));
-            let edge = this.builder.ins().bor(fence, room);
-            this.store(fence, buffer, 0);
-            this.store(edge, buffer, CELL as i32);
-            let words = [this.word(Tag::Array as u64 | GROWABLE), this.offset(buffer, CELL)];
-            this.end_with_array(arms, Tag::Array, words);
-        })
-    }
-
     /// Appends or prepends.
     pub(in crate::jit::translate) fn grow(&mut self, inst: &'a Inst) -> Native {
-        let is_append = inst.op == Op::Append;
+        let is_append = inst.op != Op::Prepend;
         let (array, element) = if is_append { (0, 1) } else { (1, 0) };
         let (array, element) = (inst.args[array], inst.args[element]);
         self.assume(array, TagSet::ARRAY);
@@ -44,6 +23,12 @@ impl<'a> Translator<'a, '_, '_> {
         self.with_fallback(inst, false, |this, arms, slow| {
             let element = this.operand(element);
             this.for_each_form(array, forms, slow, |this, form, array| match form {
+                Tag::Array if inst.op == Op::Collect => {
+                    let no_room = this.builder.create_block();
+                    this.fill_room(arms, array, element, is_append, no_room);
+                    this.builder.switch_to_block(no_room);
+                    this.start_collection(arms, array, element, inst.args[2], slow);
+                }
                 Tag::Array => this.fill_room(arms, array, element, is_append, slow),
                 _ => this.push(arms, array, element, is_append, slow),
             });
@@ -93,6 +78,36 @@ impl<'a> Translator<'a, '_, '_> {
         let edge = self.offset(edge, -ONE);
         self.store(edge, cell, step as i32);
         let words = [self.offset(meta, ONE), if is_append { first } else { cell }];
+        self.end_with_array(arms, Tag::Array, words);
+    }
+
+    /// If `array` is empty, makes one of `element` that will take as many as `list` has.
+    fn start_collection(
+        &mut self,
+        arms: &mut Arms,
+        array: Native,
+        element: Native,
+        list: Operand,
+        slow: clif::Block,
+    ) {
+        let (list, length) = (self.operand(list), self.count(array));
+        self.refuse(length, slow);
+        let list = self.require_tags(list, TagSet::ARRAY, slow);
+        let total = self.count(list);
+        let more = self.offset(total, -1);
+        let is_small = self.compare(IntCC::UnsignedLessThan, more, MOST_INLINE_ROOM);
+        self.require(is_small, slow);
+        let cells = self.offset(total, 2);
+        let bytes = self.builder.ins().imul_imm_u(cells, CELL);
+        let buffer = self.bump(bytes, slow);
+
+        let (fence, room) = (self.word(Tag::RoomAfter as u64), self.as_count(more));
+        let edge = self.builder.ins().bor(fence, room);
+        self.store(fence, buffer, 0);
+        self.store_values(&[element], buffer, CELL as usize);
+        self.store(edge, buffer, 2 * CELL as i32);
+        let words =
+            [self.word(Tag::Array as u64 | GROWABLE | ONE as u64), self.offset(buffer, CELL)];
         self.end_with_array(arms, Tag::Array, words);
     }
 

@@ -8,6 +8,7 @@ use fusion_runtime::{Tag, TagSet};
 use super::{Arms, CELL, Native, ONE, Translator, VERSIONED};
 use crate::ir::Inst;
 use crate::ir::eval::absent;
+use crate::jit::translate::arithmetic::Bounds;
 
 impl<'a> Translator<'a, '_, '_> {
     /// An element that is known to be there.
@@ -57,7 +58,7 @@ impl<'a> Translator<'a, '_, '_> {
             let subject = this.operand(inst.args[0]);
             let array = this.require_tags(subject, TagSet::ARRAY, slow);
             let length = this.count(array);
-            this.end_arm(arms, Native::int(length));
+            this.end_arm(arms, Native::int(length).within(Bounds::LENGTH));
         })
     }
 
@@ -131,10 +132,10 @@ impl<'a> Translator<'a, '_, '_> {
         outside: clif::Block,
     ) -> clif::Value {
         let length = self.count(array);
-        let position = self.offset(length, index);
-        let is_inside = self.compare(IntCC::SignedGreaterThanOrEqual, position, 0);
+        let is_inside =
+            self.compare(IntCC::UnsignedGreaterThanOrEqual, length, index.wrapping_neg());
         self.require(is_inside, outside);
-        position
+        self.offset(length, index)
     }
 
     fn element_at(

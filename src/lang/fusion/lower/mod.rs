@@ -118,11 +118,17 @@ impl<'a> Lowering<'a, '_> {
     }
 
     fn interpolation(&mut self, parts: &'a [Expr], on_error: Then) -> Operand {
-        let text = |part: &'a Expr| {
+        /// More parts are joined in several steps, which bounds the values alive at once.
+        const LONGEST_JOIN: usize = 64;
+        let mut texts = Vec::new();
+        for part in parts {
+            if texts.len() == LONGEST_JOIN {
+                texts = vec![self.builder.emit(Op::Join, &texts)];
+            }
             let value = self.value(part, on_error);
-            self.attempt(Op::Prim(Prim::ToString), &[value], part.span, on_error)
-        };
-        match *parts.iter().map(text).collect::<Vec<_>>() {
+            texts.push(self.attempt(Op::Prim(Prim::ToString), &[value], part.span, on_error));
+        }
+        match *texts {
             [] => Value::from("").into(),
             [only] => only,
             ref texts => self.builder.emit(Op::Join, texts),
