@@ -43,6 +43,11 @@ fn output() {
 }
 
 #[test]
+fn costs() {
+    run_page("docs/costs.md");
+}
+
+#[test]
 fn tools() {
     run_page("docs/tools.md");
 }
