@@ -64,6 +64,8 @@ impl Builder {
     /// half of what the machine or its control group has, and less under `ulimit -v`. The workers
     /// of a [`Stream`](crate::Stream) share those limits. A host's own threads each get the whole
     /// default, so a host with many should set this.
+    ///
+    /// It is also what the stages of a stream hold in all, before they use temporary files.
     pub fn max_memory(mut self, bytes: usize) -> Self {
         self.options.max_memory = Some(bytes);
         self
@@ -176,7 +178,10 @@ impl Builder {
             Ok((main, shared.module.lock().entry_point(value)))
         })?;
         let idle = Mutex::new(vec![(stack, worker)]);
-        Ok(Program(Arc::new(Loaded { shared, main, entry, idle }), allowance))
+        Ok(Program(
+            Arc::new(Loaded { shared, main, entry, added: Mutex::default(), idle }),
+            allowance,
+        ))
     }
 
     fn into_shared(self) -> Result<Shared, Error> {

@@ -7,6 +7,7 @@
 mod builder;
 mod error;
 mod files;
+mod function;
 mod host;
 mod machine;
 mod memos;
@@ -30,6 +31,7 @@ use serde::de::DeserializeOwned;
 
 pub use builder::Builder;
 pub use error::{Error, ErrorKind};
+pub(crate) use function::Function;
 #[cfg(feature = "cli")]
 pub(crate) use session::{Fault, Session};
 pub(crate) use tiers::{Activity, FunctionActivity};
@@ -71,6 +73,8 @@ struct Loaded {
     main: GlobalId,
     /// The function that applies the program, or the error for one that is not a function.
     entry: Result<FunctionId, Value>,
+    /// The sources of the [`Function`]s that have been added.
+    added: Mutex<Vec<GlobalId>>,
     /// Workers are kept between uses, for their profiles and native code.
     idle: Mutex<Vec<(Stack, Box<Worker>)>>,
 }
@@ -162,9 +166,21 @@ impl Program {
         (Self(Arc::clone(&self.0), budget.allowance(workers, max_memory)), workers)
     }
 
-    /// The program, for workers that need no more than `bytes`.
-    pub(crate) fn within(&self, bytes: usize) -> Self {
-        Self(Arc::clone(&self.0), self.1.within(bytes))
+    /// The same, for workers that hand their records to states in other arenas.
+    pub(crate) fn divided_among_feeders(&self, threads: usize) -> (Self, usize) {
+        let (budget, max_memory) = (Budget::get(), self.0.shared.options.max_memory);
+        let feeders = budget.feeders(threads);
+        (Self(Arc::clone(&self.0), budget.feeder_allowance(feeders, max_memory)), feeders)
+    }
+
+    /// The size of each of so many `arenas` for states.
+    pub(crate) fn state_arena(&self, arenas: usize) -> usize {
+        Budget::get().allowance(arenas, self.0.shared.options.max_memory).arena
+    }
+
+    /// The bytes that the stages of a stream may hold before they spill.
+    pub(crate) fn memory_for_stages(&self) -> usize {
+        Budget::get().for_stages(self.0.shared.options.max_memory)
     }
 
     /// Lends `work` a worker for this thread, and runs it on that worker's stack.
@@ -196,16 +212,20 @@ impl Program {
 
     /// What the program can read of its argument, when `result` is asked of its result.
     pub(crate) fn demand(&self, result: &Demand) -> Demand {
-        self.analyse(|module, entry| demand::of_argument(module, entry, result))
+        self.analyse(self.0.entry, |module, entry| demand::of_argument(module, entry, result))
     }
 
-    /// What the program can read of the record in `[state, record]`.
-    pub(crate) fn fold_demand(&self) -> Demand {
-        self.analyse(|module, entry| demand::of_element(module, entry, 1))
+    /// What the program can read of the second of a pair, such as `[state, record]`.
+    pub(crate) fn demand_on_second(&self) -> Demand {
+        self.analyse(self.0.entry, |module, entry| demand::of_element(module, entry, 1))
     }
 
-    fn analyse(&self, analysis: impl FnOnce(&mut Module, FunctionId) -> Demand) -> Demand {
-        match self.0.entry {
+    fn analyse(
+        &self,
+        entry: Result<FunctionId, Value>,
+        analysis: impl FnOnce(&mut Module, FunctionId) -> Demand,
+    ) -> Demand {
+        match entry {
             Ok(entry) if self.0.shared.options.optimises => {
                 self.with_module(|module| analysis(module, entry))
             }
@@ -218,16 +238,29 @@ impl Program {
         self.with_module(|module| module.fingerprint(self.0.main))
     }
 
-    /// The files besides the main one that have been read so far, with hashes of their text.
+    /// The files that have been read so far, with hashes of their text. The main one and the
+    /// sources of added functions are not among them.
     pub(crate) fn loaded_files(&self) -> Vec<(PathBuf, [u8; 32])> {
-        self.0.shared.module.lock().front_end().loaded_files(self.0.main)
+        let module = self.0.shared.module.lock();
+        let mut files = module.front_end().loaded_files(self.0.main);
+        for &root in self.0.added.lock().iter() {
+            let others = module.front_end().loaded_files(root);
+            files.retain(|file| others.contains(file));
+        }
+        files
     }
 
     /// The errors that `fusion check` would find, by file, as far as the program may read files.
     /// This reads neither data nor the library, and adds nothing to [`Self::loaded_files`].
     #[cfg(feature = "cli")]
     pub(crate) fn errors(&self) -> Vec<(Source, Vec<Finding>)> {
-        self.with_module(|module| module.front_end().errors(self.0.main))
+        let roots = [&[self.0.main][..], &self.0.added.lock()].concat();
+        let mut errors: Vec<_> = self.with_module(|module| {
+            roots.into_iter().flat_map(|root| module.front_end().errors(root)).collect()
+        });
+        let mut seen = std::collections::HashSet::new();
+        errors.retain(|(source, _)| seen.insert(source.name.clone()));
+        errors
     }
 
     pub(crate) fn locate(&self, site: u32) -> Option<Location> {

@@ -6,7 +6,7 @@ use fusion_runtime::json::{self, Demand, Reader};
 use fusion_runtime::{Heap, Limit, Value};
 
 use super::machine::Machine;
-use super::{Activity, Error, ErrorKind, Shared};
+use super::{Activity, Error, ErrorKind, Function, Shared};
 use crate::interp::Host;
 use crate::ir::{Definition, FunctionId, GlobalId, Site};
 use crate::memory::Allowance;
@@ -44,9 +44,8 @@ impl Worker {
     pub(super) fn with_stack(shared: &Arc<Shared>, allowance: Allowance) -> (Stack, Box<Self>) {
         let stack = Stack::new(allowance.stack);
         let extent = stack.extent();
-        let mut heap = Heap::new(Arc::clone(&shared.shapes), allowance.arena);
+        let mut heap = new_heap(shared, allowance.arena);
         heap.set_stack(extent.lowest, extent.size);
-        heap.set_stress(shared.options.stress);
         let machine = Machine::new(shared, heap);
         let entry = Err(Value::NULL);
         let worker =
@@ -65,6 +64,27 @@ impl Worker {
     pub fn apply(&mut self, input: Value) -> Result<Value, Failure> {
         let entry = self.entry.map_err(Failure::of)?;
         self.run(|machine| machine.call(entry, &[input]))
+    }
+
+    /// Like [`Worker::apply`], for a function that was added to the program.
+    #[inline]
+    pub fn call(&mut self, function: Function, input: Value) -> Result<Value, Failure> {
+        self.run(|machine| machine.call(function.entry, &[input]))
+    }
+
+    /// An empty heap of `bytes`, in which any worker of the program can [work](Worker::on_heap).
+    pub fn another_heap(&self, bytes: usize) -> Heap {
+        new_heap(&self.machine.shared, bytes)
+    }
+
+    /// Runs `work` with `heap` in place of the worker's own, whose values stay as they are.
+    pub fn on_heap<T>(&mut self, heap: &mut Heap, work: impl FnOnce(&mut Self) -> T) -> T {
+        heap.set_stack(self.stack.lowest, self.stack.size);
+        std::mem::swap(self.heap(), heap);
+        let result = work(self);
+        self.end_record();
+        std::mem::swap(self.heap(), heap);
+        result
     }
 
     /// Runs `work`, in which a limit may strike.
@@ -220,14 +240,21 @@ impl Worker {
         Failure::Limit(limit)
     }
 
+    /// Stops the clock, and frees nothing.
     #[inline]
-    fn end_record(&mut self) {
+    pub fn end_record(&mut self) {
         self.heap().set_timeout(None);
         if std::mem::take(&mut self.has_overflowed) {
             // SAFETY: a worker runs on its stack, and between records that is shallow.
             unsafe { self.stack.release() };
         }
     }
+}
+
+fn new_heap(shared: &Shared, bytes: usize) -> Heap {
+    let mut heap = Heap::new(Arc::clone(&shared.shapes), bytes);
+    heap.set_stress(shared.options.stress);
+    heap
 }
 
 /// A payload that cannot be written is replaced by the error that says why.

@@ -6,9 +6,10 @@
 //!
 //! | share | for |
 //! | --- | --- |
-//! | 1/3 | the workers' arenas, or up to 1/2 if their size is given |
+//! | 1/3 | the workers' arenas, or those of a stream's states; up to 1/2 if their size is given |
 //! | 1/8 | the workers' stacks |
-//! | 1/6 | the arenas in which records wait for a fold |
+//! | 1/6 | the workers' arenas, if the states have the share above |
+//! | 1/8 | what the stages of a stream hold before they spill |
 //! | 1/8 | the values of loaded JSON files |
 //! | 1/32 | each stack for reading source |
 //! | 1/16 | the pools that `malloc` keeps for threads |
@@ -28,8 +29,8 @@ const SMALLEST_STACK: usize = 32 << 20;
 const MEMORY_PER_WORKER: usize = 64 << 20;
 /// The least address space that is worth a worker.
 const ADDRESSES_PER_WORKER: usize = 384 << 20;
-/// The same for a thread that parses for a fold, and so fills several arenas.
-const ADDRESSES_PER_PARSER: usize = 768 << 20;
+/// The same for a worker whose records go to a state.
+const ADDRESSES_PER_FEEDER: usize = 768 << 20;
 /// What glibc reserves for each pool of `malloc`.
 const MALLOC_POOL: usize = 64 << 20;
 
@@ -76,14 +77,20 @@ impl Budget {
         Allowance { arena, stack: stack.clamp(SMALLEST_STACK, LARGEST_STACK) }
     }
 
-    /// How many of `threads` can parse for a fold.
-    pub fn parsers(&self, threads: usize) -> usize {
-        threads.min(share(self.addresses, ADDRESSES_PER_PARSER)).max(1)
+    /// How many of `threads` can be workers whose records go to states in other arenas.
+    pub fn feeders(&self, threads: usize) -> usize {
+        threads.min(share(self.addresses, ADDRESSES_PER_FEEDER)).max(1)
     }
 
-    /// The most for each of the `arenas` in which records are parsed and wait for a fold.
-    pub fn parsing_arena(&self, arenas: usize) -> usize {
-        share(self.addresses, 6 * arenas)
+    /// What each of so many `feeders` gets. Its arena holds only records on their way.
+    pub fn feeder_allowance(&self, feeders: usize, max_memory: Option<usize>) -> Allowance {
+        let arena = self.allowance(1, max_memory).arena.min(share(self.addresses, 6 * feeders));
+        Allowance { arena, ..self.allowance(feeders, max_memory) }
+    }
+
+    /// What the stages of a stream may hold in all, before they spill.
+    pub fn for_stages(&self, max_memory: Option<usize>) -> usize {
+        max_memory.unwrap_or(self.group.unwrap_or(self.machine) / 4).min(share(self.addresses, 8))
     }
 
     /// The arena for a program's data, which a low limit for records does not narrow.
@@ -100,13 +107,6 @@ impl Budget {
     /// How many pools `malloc` may keep, if that has to be limited.
     pub fn malloc_pools(&self) -> Option<usize> {
         self.addresses.map(|addresses| 1 + addresses / 16 / MALLOC_POOL)
-    }
-}
-
-impl Allowance {
-    /// The same, or as near to `bytes` for each part as it can be.
-    pub fn within(self, bytes: usize) -> Self {
-        Self { arena: self.arena.min(bytes), stack: self.stack.min(bytes).max(SMALLEST_STACK) }
     }
 }
 

@@ -6,7 +6,8 @@
 //! input/           records/             work/      output/    output/, checkpoint/
 //! ```
 //!
-//! `job` sets up one run, and `common/` holds what all of these use.
+//! `job` sets up one run, `stages/` keeps what is needed across records, and `common/` holds what
+//! all of these use.
 //!
 //! Nothing that is written depends on where blocks were cut, or on which worker took which.
 
@@ -18,7 +19,6 @@ mod input;
 mod job;
 mod output;
 mod records;
-#[allow(dead_code, unused_imports)]
 mod stages;
 #[cfg(test)]
 mod tests;
@@ -31,9 +31,9 @@ pub use common::error::StreamError;
 pub use common::settings::{InputFormat, OutputFormat};
 
 pub(crate) use checkpoint::Checkpoint;
-pub(crate) use common::control::{Control, Progress};
+pub(crate) use common::control::{Control, Phase, Progress};
 pub(crate) use common::settings::{
-    Mode, Naming, Pointer, Printing, Reading, Settings, Shard, TableSettings,
+    Mode, Naming, Pointer, Printing, Reading, Settings, Shard, Stages, TableSettings,
 };
 pub(crate) use common::system::{is_same_file, unbuffered};
 pub(crate) use input::Input;
@@ -42,7 +42,7 @@ pub(crate) use output::batch::Detail;
 pub(crate) use output::target::Target;
 pub(crate) use work::{Once, Refusal};
 
-use crate::Program;
+use crate::{Error, Program};
 
 /// Applies a [`Program`] to each record of an input, on all cores, and writes the results in
 /// order. It is `fusion --stream` for any reader and writer.
@@ -132,6 +132,72 @@ impl Stream {
     /// the last. A record that fails leaves the state as it was.
     pub fn fold(mut self, initial: &serde_json::Value) -> Self {
         self.settings.mode = Mode::Fold(initial.to_string());
+        self
+    }
+
+    /// Like [`Stream::fold`], but the program gives `[state, result]`, and each result is written.
+    pub fn scan(mut self, initial: &serde_json::Value) -> Self {
+        self.settings.mode = Mode::Scan(initial.to_string());
+        self
+    }
+
+    /// Keeps the records for which the function in `source` gives `true`, as `--where` does.
+    ///
+    /// The function of this or any other stage is added to the program for as long as that lives,
+    /// and has its settings. So set a stream up once, and clone it or run it again.
+    pub fn filter(mut self, source: &str) -> Result<Self, Error> {
+        self.settings.stages.filter = Some(self.program.add_function("--where", source)?);
+        Ok(self)
+    }
+
+    /// Gives each key a fold or a scan of its own, or else runs the program on each
+    /// `[key, records]`. A fold then writes each `[key, state]`, in order of first appearance.
+    ///
+    /// ```
+    /// use fusion::{Program, Stream};
+    ///
+    /// let program = Program::compile("([sum, sale] => sum + sale.cents)")?;
+    /// let best = Stream::new(&program).group_by("(sale => sale.shop)")?.fold(&0.into());
+    /// let best = best.sort_by("([_, sum] => sum)")?.descending(true).limit(1);
+    ///
+    /// let sales = r#"{"shop":"a","cents":5} {"shop":"b","cents":4} {"shop":"b","cents":3}"#;
+    /// let mut results = Vec::new();
+    /// best.run(sales.as_bytes(), &mut results, std::io::stderr())?;
+    /// assert_eq!(results, b"[\"b\",7]\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn group_by(mut self, source: &str) -> Result<Self, Error> {
+        self.settings.stages.group_by = Some(self.program.add_function("--group-by", source)?);
+        Ok(self)
+    }
+
+    /// Turns each last state, or `[key, state]`, into a result.
+    pub fn then(mut self, source: &str) -> Result<Self, Error> {
+        self.settings.stages.then = Some(self.program.add_function("--then", source)?);
+        Ok(self)
+    }
+
+    /// Keeps the first result for each key.
+    pub fn unique_by(mut self, source: &str) -> Result<Self, Error> {
+        self.settings.stages.unique_by = Some(self.program.add_function("--unique-by", source)?);
+        Ok(self)
+    }
+
+    /// Orders the results by their keys, as `@sort` would. Equal keys keep their order.
+    pub fn sort_by(mut self, source: &str) -> Result<Self, Error> {
+        self.settings.stages.sort_by = Some(self.program.add_function("--sort-by", source)?);
+        Ok(self)
+    }
+
+    /// Makes [`Stream::sort_by`] put the greatest key first.
+    pub fn descending(mut self, descending: bool) -> Self {
+        self.settings.stages.descending = descending;
+        self
+    }
+
+    /// Ends the run after so many results.
+    pub fn limit(mut self, results: u64) -> Self {
+        self.settings.stages.limit = Some(results);
         self
     }
 

@@ -53,8 +53,34 @@ fn a_killed_job_gives_the_bytes_of_an_unbroken_one() {
         ("out", &["-e", places, "--with-origin"], &all),
         ("out", &["-e", places, "--with-origin", "--shard", "2/3"], &["plain", "plain"]),
     ];
+    kill_and_compare(&jobs);
+}
+
+/// The limit on memory makes each of these spill.
+#[test]
+fn so_does_a_killed_job_with_stages() {
+    let fold = "([[sum, _], r] => [sum + 1 / r.n, r.text])";
+    let scan = r#"([sum, r] => [sum + 1 / r.n, {"n": r.n, "sum": sum}])"#;
+    let by_key = ["--max-memory", "200kB", "--group-by", "(r => r.n % 1500)"];
+    let unique = ["--max-memory", "50kB", "--unique-by", "(r => r.n % 4000)", "--limit", "3900"];
+    let inputs = ["plain", "spread"];
+    kill_and_compare(&[
+        ("out", &[&by_key[..], &["-e", fold, "--fold", "[0, 0]"]].concat(), &inputs),
+        ("out", &[&by_key[..], &["-e", scan, "--scan", "0", "--to", "csv"]].concat(), &inputs),
+        ("out", &[&by_key[..], &["-e", "(g => g)", "--sort-by", "(g => -g[0])"]].concat(), &inputs),
+        (
+            "out",
+            &["-e", scan, "--scan", "0", "--where", "(r => r.n > 9)", "--then", "@negate"],
+            &inputs,
+        ),
+        ("out", &[&unique[..], &["-e", "(r => r)", "--to", "csv"]].concat(), &inputs),
+    ]);
+}
+
+/// Each job has an output, flags and inputs.
+fn kill_and_compare(jobs: &[(&str, &[&str], &[&str])]) {
     let (sandbox, mut rng) = (with_inputs(), Rng::with_seed(1));
-    for (output, flags, inputs) in jobs {
+    for &(output, flags, inputs) in jobs {
         let plain = [&["--stream", "-o", output, "--errors", "bad"], flags, inputs].concat();
         let resumable = [&RESUMABLE[..], &plain].concat();
         let take_outputs = || [output, "bad"].map(|name| sandbox.take(name));
@@ -161,7 +187,7 @@ fn another_job_is_refused() {
     let state = sandbox.read("state");
     with_changed("state", &state.replace("\"failed\":0", "\"failed\":1"), "damaged");
     with_changed("state", &state[..state.len() / 2], "damaged");
-    with_changed("state", &state.replace("checkpoint 1", "checkpoint 2"), "newer fusion");
+    with_changed("state", &state.replace("checkpoint 2", "checkpoint 3"), "newer fusion");
     with_changed("in", "1\n", "the input in has changed");
 }
 

@@ -48,6 +48,11 @@ fn costs() {
 }
 
 #[test]
+fn stages() {
+    run_page("docs/stages.md");
+}
+
+#[test]
 fn tools() {
     run_page("docs/tools.md");
 }

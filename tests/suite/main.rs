@@ -23,6 +23,7 @@ mod native_code;
 mod notes;
 mod outputs;
 mod remembered;
+mod stages;
 mod streams;
 mod support;
 mod tables;

@@ -15,6 +15,7 @@ mod bitmap;
 mod collect;
 mod copy;
 mod limit;
+mod pack;
 mod pages;
 
 use std::any::{Any, TypeId};
@@ -25,6 +26,7 @@ use std::{ptr, slice};
 
 pub use copy::Pool;
 pub use limit::{Limit, Pause};
+pub use pack::Reach;
 pub use pages::grantable;
 
 use crate::object::ShapeCache;

@@ -3,6 +3,7 @@
 mod input;
 mod output;
 mod program;
+mod stages;
 mod stream;
 mod values;
 
@@ -16,6 +17,7 @@ use input::InputFlags;
 use output::OutputFlags;
 use program::ProgramFlags;
 pub(super) use program::RunFlags;
+use stages::StageFlags;
 use stream::StreamFlags;
 
 #[derive(Args)]
@@ -28,6 +30,8 @@ pub(in crate::cli) struct Flags {
     pub program: ProgramFlags,
     #[command(flatten, next_help_heading = "Streams")]
     pub stream: StreamFlags,
+    #[command(flatten, next_help_heading = "Stages, where each F is a function as for -e")]
+    pub stages: StageFlags,
     #[command(flatten, next_help_heading = "Input")]
     pub input: InputFlags,
     #[command(flatten, next_help_heading = "Output")]
@@ -35,7 +39,7 @@ pub(in crate::cli) struct Flags {
 }
 
 impl Flags {
-    /// The settings, or why the flags make none.
+    /// The settings but for the stages, which need the program; or why the flags make none.
     pub fn settings(&self) -> Result<Settings, &'static str> {
         Ok(self.stream.settings(self.input.reading()?, self.output.printing()?))
     }

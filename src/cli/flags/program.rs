@@ -36,7 +36,7 @@ pub(in crate::cli) struct RunFlags {
     /// Keep references and @load inside DIR, and make @ENV empty
     #[arg(long, value_name = "DIR", value_parser = values::folder, value_hint = ValueHint::DirPath)]
     jail: Option<PathBuf>,
-    /// Memory for one record, such as 500MB [default: a share of what there is]
+    /// Memory for one record, and for what stages hold, such as 500MB [default: a share of what there is]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     max_memory: Option<usize>,
     /// Time for one record

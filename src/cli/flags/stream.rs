@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::{Args, value_parser};
 
 use super::values;
-use crate::stream::{Mode, Printing, Reading, Settings, Shard};
+use crate::stream::{Mode, Printing, Reading, Settings, Shard, Stages};
 
 #[derive(Args)]
 pub(in crate::cli) struct StreamFlags {
@@ -17,6 +17,10 @@ pub(in crate::cli) struct StreamFlags {
     /// Give the program [state, record], starting from this state, and print the last state
     #[arg(long, value_name = "JSON", value_parser = values::json_text, requires = "stream")]
     fold: Option<String>,
+    /// Like --fold, but the program gives [state, result], and each result is printed
+    #[arg(long, value_name = "JSON", value_parser = values::json_text)]
+    #[arg(requires = "stream", conflicts_with_all = ["fold", "slurp"])]
+    scan: Option<String>,
     /// Run the program once, on the array of all records
     #[arg(long, requires = "stream", conflicts_with = "fold")]
     slurp: bool,
@@ -49,9 +53,11 @@ pub(in crate::cli) struct StreamFlags {
 impl StreamFlags {
     pub(super) fn settings(&self, reading: Reading, printing: Printing) -> Settings {
         let other_mode = if self.slurp { Mode::Slurp } else { Mode::Map };
+        let other_mode = self.scan.clone().map_or(other_mode, Mode::Scan);
         Settings {
             reading: Reading { shard: self.shard, ..reading },
             mode: self.fold.clone().map_or(other_mode, Mode::Fold),
+            stages: Stages::default(),
             printing,
             fail_fast: self.fail_fast,
             threads: self.threads.and_then(|threads| NonZeroUsize::new(threads.into())),

@@ -38,7 +38,9 @@ impl Identity {
         more_flags: impl IntoIterator<Item = (&'static str, Value)>,
     ) -> Self {
         let stamp = |(path, metadata)| InputFile { path, stamp: Stamp::of(metadata) };
-        let flags = flags_of(settings).into_iter().chain(more_flags);
+        let hash = |(name, function)| (name, json!(hexadecimal(&program.fingerprint_of(function))));
+        let functions = settings.stages.functions().map(hash);
+        let flags = flags_of(settings).into_iter().chain(functions).chain(more_flags);
         let given = flags.filter(|(_, value)| !matches!(value, Value::Null | Value::Bool(false)));
         Self {
             program: hexadecimal(&program.fingerprint()),
@@ -87,9 +89,10 @@ fn has_hash(path: impl AsRef<Path>, hash: &str) -> bool {
     text.is_some_and(|text| hexadecimal(&Sha256::digest(text)) == hash)
 }
 
-/// Everything that shapes the output. The threads do not, and so may change.
+/// Everything but the functions of stages that shapes the output. The threads do not, and so may change.
 fn flags_of(settings: &Settings) -> Vec<(&'static str, Value)> {
-    let Settings { reading, mode, printing, fail_fast, threads: _, largest_block: _ } = settings;
+    let Settings { reading, mode, stages, printing, fail_fast, threads: _, largest_block: _ } =
+        settings;
     let to = (printing.format != OutputFormat::Json).then(|| printing.format.name());
     let out_delimiter = printing.delimiter.filter(|&it| Some(it) != printing.format.delimiter());
     let table = &reading.table;
@@ -110,6 +113,9 @@ fn flags_of(settings: &Settings) -> Vec<(&'static str, Value)> {
         ("with-origin", json!(reading.with_origin)),
         ("shard", json!(reading.shard.map(|shard| [shard.number, shard.count]))),
         ("fold", json!(if let Mode::Fold(initial) = mode { Some(initial) } else { None })),
+        ("scan", json!(if let Mode::Scan(initial) = mode { Some(initial) } else { None })),
+        ("descending", json!(stages.descending)),
+        ("limit", json!(stages.limit)),
         ("slurp", json!(matches!(mode, Mode::Slurp))),
         ("to", json!(to)),
         ("pretty", json!(printing.style.pretty)),

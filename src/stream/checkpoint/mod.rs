@@ -4,6 +4,7 @@
 //! outputs only grow, so cutting them back to those lengths undoes whatever came later. It is
 //! replaced by a rename, and only after the bytes that it counts are on the disk.
 
+mod annex;
 mod format;
 mod identity;
 mod store;
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use parking_lot::Mutex;
 
+pub(in crate::stream) use annex::{Annex, Journal, Kind, SavedAnnex};
 pub(in crate::stream) use format::{Mark, Saved, Stamp, Tally};
 pub(in crate::stream) use identity::Identity;
 
@@ -28,6 +30,8 @@ use store::Store;
 
 /// A large state is saved less often, so that saving takes at most this share of the time.
 const TIME_SHARE: u32 = 40;
+/// About how many bytes of an annex are copied in a second, which counts towards that share.
+const COPYING_SPEED: f64 = 1e9;
 
 /// A checkpoint's file, held against other runs.
 pub(crate) struct Checkpoint {
@@ -41,9 +45,9 @@ pub(crate) struct Checkpoint {
 impl Checkpoint {
     /// Claims `path`, and reads what an earlier run left there.
     pub fn open(path: &Path, interval: Duration) -> Result<Self, StreamError> {
-        let refuse = |reason: String| StreamError::checkpoint(path, reason);
-        let (store, bytes) = Store::open(path).map_err(|error| refuse(error.to_string()))?;
-        let saved = bytes.map(|bytes| Saved::decode(&bytes)).transpose().map_err(refuse)?;
+        let refuse = |reason| StreamError::checkpoint(path, reason);
+        let (store, file) = Store::open(path).map_err(refuse)?;
+        let saved = file.map(|file| Saved::read(file, path)).transpose().map_err(refuse)?;
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis() as i64;
         let start_time = saved.as_ref().map_or(now, |saved| saved.start_time);
         Ok(Self {
@@ -90,6 +94,27 @@ impl Checkpoint {
             has_warned: false,
         };
         Ok((saver, saved))
+    }
+}
+
+/// What a job has kept of its records so far.
+#[derive(Default)]
+pub(in crate::stream) struct Snapshot {
+    /// That of a fold without groups, as JSON.
+    pub state: Vec<u8>,
+    pub annex: Annex,
+}
+
+/// Why there is no snapshot.
+pub(in crate::stream) enum Obstacle {
+    /// What is wrong with a state, which a later one may put right.
+    State(String),
+    Error(StreamError),
+}
+
+impl From<StreamError> for Obstacle {
+    fn from(error: StreamError) -> Self {
+        Self::Error(error)
     }
 }
 
@@ -144,22 +169,27 @@ impl Saver {
         Instant::now() >= self.due && self.writing.as_ref().is_none_or(JoinHandle::is_finished)
     }
 
-    /// Starts a save. The first time that `state` stands in the way, returns a note on that.
+    /// Starts a save. The first time that a state stands in the way, returns a note on that.
     pub fn save(
         &mut self,
         tally: &Tally,
         columns: &OnceLock<Vec<String>>,
         outputs: &mut impl Resumable,
-        state: impl FnOnce() -> Result<Vec<u8>, String>,
+        snapshot: impl FnOnce() -> Result<Snapshot, Obstacle>,
     ) -> Result<Option<String>, StreamError> {
         self.wait()?;
         let started = Instant::now();
-        let state = state();
-        self.due = started + self.checkpoint.interval.max(started.elapsed() * TIME_SHARE);
-        let state = match state {
-            Ok(state) => state,
+        let snapshot = snapshot();
+        let bytes = snapshot.as_ref().map_or(0, |snapshot| snapshot.annex.len());
+        let cost = started.elapsed() + Duration::from_secs_f64(bytes as f64 / COPYING_SPEED);
+        self.due = started + self.checkpoint.interval.max(cost * TIME_SHARE);
+        let Snapshot { state, annex } = match snapshot {
+            Ok(snapshot) => snapshot,
+            Err(Obstacle::Error(error)) => return Err(error),
             Err(_) if std::mem::replace(&mut self.has_warned, true) => return Ok(None),
-            Err(why) => return Ok(Some(format!("the state cannot be saved for now: {why}"))),
+            Err(Obstacle::State(why)) => {
+                return Ok(Some(format!("the state cannot be saved for now: {why}")));
+            }
         };
         let [(results, results_file), (reports, reports_file)] = outputs.standings()?;
         let columns = columns.get().cloned();
@@ -167,7 +197,7 @@ impl Saver {
         let (store, files) = (self.checkpoint.store.clone(), [results_file, reports_file]);
         let writing = thread::Builder::new().spawn(move || {
             files.iter().flatten().try_for_each(|file| disk::sync(file))?;
-            store.lock().write(&saved.encode(), saved.start_time)
+            store.lock().write(&saved, &annex)
         });
         self.writing = Some(writing.map_err(|cause| self.failure(cause))?);
         Ok(None)
@@ -202,7 +232,7 @@ impl Saver {
 
     fn save_now(&mut self, saved: &Saved) -> Result<(), StreamError> {
         self.wait()?;
-        let written = self.checkpoint.store.lock().write(&saved.encode(), saved.start_time);
+        let written = self.checkpoint.store.lock().write(saved, &Annex::default());
         written.map_err(|cause| self.failure(cause))
     }
 

@@ -4,9 +4,10 @@
 //! is no lock file to be mistaken for one of the user's.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
+use super::{Annex, Saved};
 use crate::stream::common::disk;
 use crate::stream::common::system::{self, folder_of, is_same_file};
 
@@ -17,12 +18,12 @@ pub(super) struct Store {
 }
 
 impl Store {
-    /// Claims `path`, and reads it if it exists.
-    pub fn open(path: &Path) -> io::Result<(Self, Option<Vec<u8>>)> {
+    /// Claims `path`, and gives its file if it exists.
+    pub fn open(path: &Path) -> io::Result<(Self, Option<File>)> {
         let path = disk::follow_links(path);
         loop {
             // Some network file systems lock only what is open for writing.
-            let mut file = match File::options().read(true).write(true).open(&path) {
+            let file = match File::options().read(true).write(true).open(&path) {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
                     return Ok((Self { path, file: None }, None));
                 }
@@ -37,17 +38,15 @@ impl Store {
             }
             // Its holder may have replaced or removed it between our opening and locking it.
             if fs::metadata(&path).is_ok_and(|named| is_same_file(&named, &opened)) {
-                let mut bytes = Vec::new();
-                file.read_to_end(&mut bytes)?;
-                return Ok((Self { path, file: Some(file) }, Some(bytes)));
+                return Ok((Self { path, file: Some(file.try_clone()?) }, Some(file)));
             }
         }
     }
 
-    /// Makes `bytes` the checkpoint of the job that started at `start_time`.
-    pub fn write(&mut self, bytes: &[u8], start_time: i64) -> io::Result<()> {
-        let first = self.file.is_none().then(|| self.create(bytes)).transpose()?.flatten();
-        self.file = Some(first.map_or_else(|| self.replace(bytes, start_time), Ok)?);
+    /// Makes `saved` the checkpoint, with `annex`.
+    pub fn write(&mut self, saved: &Saved, annex: &Annex) -> io::Result<()> {
+        let first = self.file.is_none().then(|| self.create(saved, annex)).transpose()?.flatten();
+        self.file = Some(first.map_or_else(|| self.replace(saved, annex), Ok)?);
         disk::sync_name(&self.path)
     }
 
@@ -69,9 +68,9 @@ impl Store {
 
     /// Links the first version into place, if the file system can. Of two runs that start
     /// together only one succeeds, and a kill leaves no draft.
-    fn create(&self, bytes: &[u8]) -> io::Result<Option<File>> {
+    fn create(&self, saved: &Saved, annex: &Annex) -> io::Result<Option<File>> {
         if let Some(file) = system::create_unnamed(folder_of(&self.path), 0o666) {
-            fill(&file, bytes)?;
+            fill(&file, saved, annex)?;
             if system::link(&file, &self.path).is_ok() {
                 return Ok(Some(file));
             }
@@ -79,10 +78,10 @@ impl Store {
         if self.path.exists() { Err(in_use()) } else { Ok(None) }
     }
 
-    fn replace(&self, bytes: &[u8], start_time: i64) -> io::Result<File> {
-        let draft = self.draft(start_time);
+    fn replace(&self, saved: &Saved, annex: &Annex) -> io::Result<File> {
+        let draft = self.draft(saved.start_time);
         let file = File::create(&draft)?;
-        let replaced = fill(&file, bytes).and_then(|()| fs::rename(&draft, &self.path));
+        let replaced = fill(&file, saved, annex).and_then(|()| fs::rename(&draft, &self.path));
         replaced.inspect_err(|_| drop(fs::remove_file(&draft))).map(|()| file)
     }
 
@@ -92,11 +91,11 @@ impl Store {
     }
 }
 
-fn fill(mut file: &File, bytes: &[u8]) -> io::Result<()> {
+fn fill(mut file: &File, saved: &Saved, annex: &Annex) -> io::Result<()> {
     if !disk::claim(file) {
         return Err(in_use());
     }
-    file.write_all(bytes)?;
+    saved.write(annex, &mut file)?;
     disk::sync(file)
 }
 

@@ -3,6 +3,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
+use parking_lot::Mutex;
+
 /// Shared between a run and whoever watches it.
 #[derive(Default)]
 pub(crate) struct Control {
@@ -16,6 +18,15 @@ pub(crate) struct Control {
     records: AtomicU64,
     failed: AtomicU64,
     earlier_records: AtomicU64,
+    phase: Mutex<Option<Phase>>,
+}
+
+/// What a run is doing after its last record, and how far it has come with that.
+#[derive(Clone, Copy)]
+pub(crate) struct Phase {
+    pub name: &'static str,
+    pub done: u64,
+    pub total: u64,
 }
 
 /// How far a run has come.
@@ -26,6 +37,7 @@ pub(crate) struct Progress {
     pub failed: u64,
     /// Without those from before a checkpoint.
     pub new_records: u64,
+    pub phase: Option<Phase>,
 }
 
 impl Control {
@@ -60,7 +72,12 @@ impl Control {
             records,
             new_records: records.saturating_sub(self.earlier_records.load(Relaxed)),
             failed: self.failed.load(Relaxed),
+            phase: *self.phase.lock(),
         }
+    }
+
+    pub(in crate::stream) fn set_phase(&self, phase: Phase) {
+        *self.phase.lock() = Some(phase);
     }
 
     pub(in crate::stream) fn set_extent(&self, first: u64, last: u64) {

@@ -3,6 +3,7 @@
 mod files;
 mod folder;
 mod resume;
+mod stages;
 
 use std::fs::Metadata;
 use std::num::NonZeroUsize;
@@ -13,7 +14,7 @@ use serde_json::Value;
 use super::checkpoint::{Checkpoint, Saved, Saver, Tally};
 use super::common::control::Control;
 use super::common::error::StreamError;
-use super::common::settings::{Mode, Settings};
+use super::common::settings::Settings;
 use super::input::{Input, Spawn};
 use super::output::batch::Detail;
 use super::output::printer::{Columns, Printer};
@@ -23,8 +24,8 @@ use super::records::source::{Assignment, Source};
 use super::work::{self, Shared};
 use super::{Ending, Summary};
 use crate::Program;
-use crate::memory::Budget;
 use resume::Start;
+use stages::Staging;
 
 pub(crate) struct Job<'a> {
     pub program: &'a Program,
@@ -43,12 +44,14 @@ pub(crate) struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn run(mut self) -> Result<Summary, StreamError> {
+        self.check_stages()?;
         let mut notes = Vec::new();
         self.expand_folders(&mut notes)?;
         let files = self.survey()?;
         let replaces_input = self.check_files(&files)?;
         let Self { control, detail, .. } = self;
         let (program, settings) = &self.within_budget();
+        let mut staging = Staging::new(program, settings, &mut self.results)?;
         let (mut saver, saved, is_new) = match self.start(&files, &mut notes)? {
             Start::New(saver, saved) => (saver, saved, true),
             Start::Resumed(saver, saved) => (Some(saver), saved, false),
@@ -58,7 +61,7 @@ impl<'a> Job<'a> {
             }
         };
 
-        let Saved { tally, columns, state, results, reports, .. } = saved;
+        let Saved { tally, columns, state, results, reports, annex, .. } = saved;
         let columns = columns.map_or_else(Columns::new, Columns::from);
         let assignments = self.assign(&files, &tally);
         let manner = saver.as_ref().map_or(Manner::Staged, |it| Manner::Resumable(it.partial()));
@@ -73,20 +76,33 @@ impl<'a> Job<'a> {
         notes.iter().try_for_each(|text| outputs.note(None, text))?;
         let mut sink = Sink::new(outputs, tally, &columns, control, settings.fail_fast);
         sink.saver = saver;
+        if let Some(mut tail) = staging.tail(settings, &columns, tally.results) {
+            annex.iter().try_for_each(|annex| tail.restore(annex))?;
+            sink.set_tail(tail);
+        }
 
         let is_exhausted = thread::scope(|scope| {
             let spawn: Spawn =
                 Box::new(|task| thread::Builder::new().spawn_scoped(scope, task).map(drop));
             let spawn = (settings.thread_count() > 1).then_some(spawn);
             let source = &Source::new(assignments, &settings.reading, control, spawn);
-            let (columns, reads_files) = (&columns, files.iter().all(Option::is_some));
-            work::run(
-                &Shared { program, settings, control, source, columns, detail, reads_files },
-                &mut sink,
-                &state,
-            );
+            let (columns, memory) = (&columns, staging.share);
+            let (sorter, pattern) = (staging.sorter.as_ref(), staging.pattern.as_ref());
+            let shared = Shared {
+                program,
+                settings,
+                control,
+                source,
+                columns,
+                detail,
+                sorter,
+                pattern,
+                memory,
+            };
+            work::run(&shared, &mut sink, &state, annex.as_ref());
             source.is_exhausted()
         });
+        sink.drain(is_exhausted);
         // What a failed record held would be lost with the input, unless its report keeps it.
         let is_cut_off = sink.outputs.reports.as_ref().is_some_and(Output::is_cut_off);
         conclude(sink, is_exhausted, replaces_input && (detail != Detail::Whole || is_cut_off))
@@ -95,19 +111,19 @@ impl<'a> Job<'a> {
     /// The program and the settings, with as many threads as there is memory for.
     fn within_budget(&self) -> (Program, Settings) {
         let wanted = self.settings.thread_count();
-        let (program, threads) = match self.settings.mode {
-            Mode::Map => self.program.divided_among(wanted),
-            Mode::Fold(_) | Mode::Slurp => (self.program.clone(), Budget::get().parsers(wanted)),
+        let (program, threads) = match self.settings.is_map() {
+            true => self.program.divided_among(wanted),
+            false => self.program.divided_among_feeders(wanted),
         };
         (program, Settings { threads: NonZeroUsize::new(threads), ..self.settings.clone() })
     }
 
     /// The job before its first record.
     fn outset(&self) -> Saved {
-        let Settings { reading, mode, printing, .. } = self.settings;
+        let Settings { reading, mode, stages, printing, .. } = self.settings;
         let mut outset = Saved::default();
-        if let Mode::Fold(initial) = mode {
-            outset.state = initial.clone().into_bytes();
+        if let Some(initial) = mode.initial().filter(|_| stages.group_by.is_none()) {
+            outset.state = initial.into();
         }
         if reading.shard.is_none_or(|shard| shard.number == 1) {
             outset.results.pending = Printer::new(printing, &Columns::new()).opening();
@@ -176,9 +192,9 @@ fn conclude(
         }
         Some(Halt::Failed) => Ending::Failed,
         None if !is_exhausted => Ending::Interrupted,
-        None if needs_every_record && tally.failed > 0 => Ending::InputKept,
-        None if has_only_failed && outputs.results.replaces_a_file() => Ending::OutputKept,
-        None => Ending::Complete,
+        _ if needs_every_record && tally.failed > 0 => Ending::InputKept,
+        _ if has_only_failed && outputs.results.replaces_a_file() => Ending::OutputKept,
+        None | Some(Halt::Satisfied) => Ending::Complete,
     };
     reported?;
     match (ending, &mut saver) {

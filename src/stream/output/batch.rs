@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fusion_runtime::json;
 use fusion_runtime::string::hexadecimal;
 
+use super::index::{Index, SoFar};
 use crate::stream::common::error::StreamError;
 use crate::stream::common::note::{Note, Told};
 use crate::stream::records::block::{Block, KEPT, LineCounter, Origin, Position};
@@ -15,8 +16,11 @@ const EXCERPT: usize = 200;
 
 #[derive(Default)]
 pub(in crate::stream) struct Batch {
-    pub origin: Arc<Origin>,
+    /// `None` for what comes after the last record.
+    pub origin: Option<Arc<Origin>>,
     pub results: Vec<u8>,
+    /// Empty unless stages follow the results.
+    pub index: Index,
     pub records: u64,
     pub failed: u64,
     pub remarks: Vec<Remark>,
@@ -26,15 +30,25 @@ pub(in crate::stream) struct Batch {
     pub lines: u64,
     pub resume: Option<Position>,
     pub error: Option<StreamError>,
+    /// Whether its last report ends the run.
+    pub is_fatal: bool,
     counter: LineCounter,
     /// The notes that the block has had.
     told: Told,
 }
 
+/// How many results a batch holds.
+#[derive(Clone, Copy, Default)]
+pub(in crate::stream) struct Extent {
+    bytes: usize,
+    entries: usize,
+    keys: usize,
+}
+
 /// What is said of a place in a block.
 pub(in crate::stream) struct Remark {
-    /// The line ends before the place in its block.
-    pub line: u64,
+    /// The line ends before the place in its block, unless it is about no record.
+    pub line: Option<u64>,
     /// The results that came before it.
     pub results_before: usize,
     pub content: Content,
@@ -63,7 +77,14 @@ pub(crate) enum Detail {
 impl Batch {
     pub fn begin(&mut self, block: &Block) {
         self.clear();
-        (self.origin, self.counter) = (block.origin.clone(), LineCounter::default());
+        (self.origin, self.counter) = (Some(block.origin.clone()), LineCounter::default());
+        self.told.clear();
+    }
+
+    /// Begins a batch that belongs to no block.
+    pub fn begin_closing(&mut self) {
+        self.clear();
+        self.origin = None;
         self.told.clear();
     }
 
@@ -80,14 +101,53 @@ impl Batch {
                 buffer.shrink_to(KEPT);
             }
         }
+        self.index.clear();
         self.remarks.clear();
         (self.records, self.failed, self.lines) = (0, 0, 0);
-        (self.resume, self.error) = (None, None);
+        (self.resume, self.error, self.is_fatal) = (None, None, false);
     }
 
     #[inline]
     pub fn size(&self) -> usize {
-        self.results.len() + self.reports.len()
+        self.results.len() + self.reports.len() + self.index.keys.len()
+    }
+
+    #[inline]
+    pub fn extent(&self) -> Extent {
+        let Index { entries, keys } = &self.index;
+        Extent { bytes: self.results.len(), entries: entries.len(), keys: keys.len() }
+    }
+
+    /// Drops the results beyond `extent`.
+    pub fn truncate(&mut self, extent: Extent) {
+        self.results.truncate(extent.bytes);
+        self.index.entries.truncate(extent.entries);
+        self.index.keys.truncate(extent.keys);
+    }
+
+    /// Adds the results of one record, which are in `other`.
+    pub fn append(&mut self, other: &Self, Range { start, end }: Range<Extent>) {
+        self.results.extend_from_slice(&other.results[start.bytes..end.bytes]);
+        self.index.entries.extend_from_slice(&other.index.entries[start.entries..end.entries]);
+        self.index.keys.extend_from_slice(&other.index.keys[start.keys..end.keys]);
+        self.end_record();
+    }
+
+    /// Notes that all has been said of the record that gave the last results.
+    #[inline]
+    pub fn end_record(&mut self) {
+        for entry in self.index.entries.iter_mut().rev().take_while(|it| it.so_far.is_none()) {
+            let (records, remarks) = (self.records as u32, self.remarks.len() as u32);
+            entry.so_far = Some(SoFar { records, remarks });
+        }
+    }
+
+    /// Takes back all but the results of the records after the one that ended at `so_far`.
+    pub fn forget_after(&mut self, so_far: SoFar) {
+        self.remarks.truncate(so_far.remarks as usize);
+        let reports = self.remarks.iter().filter(|it| matches!(it.content, Content::Report(_)));
+        (self.records, self.failed) = (so_far.records.into(), reports.count() as u64);
+        (self.resume, self.is_fatal) = (None, false);
     }
 
     /// Reports the record at `extent`, which lies before no earlier remark.
@@ -98,34 +158,58 @@ impl Batch {
         complaint: &Complaint,
         detail: Detail,
     ) {
-        let start = self.reports.len();
-        complaint.write_members(&mut self.reports);
-        write_record(&block.text()[extent.clone()], detail, &mut self.reports);
-        self.reports.extend_from_slice(b"}\n");
-        self.failed += 1;
-        self.remark(block, extent.start, Content::Report(start..self.reports.len()));
+        let line = self.counter.lines_before(block, extent.start);
+        self.add_report(Some(line), complaint, |out| {
+            write_record(&block.text()[extent], detail, out)
+        });
+    }
+
+    /// Reports the group of `key`, which is JSON.
+    pub fn report_group(&mut self, complaint: &Complaint, key: &str) {
+        self.add_report(None, complaint, |out| out.extend([b",\"key\":", key.as_bytes()].concat()));
+    }
+
+    /// Reports the failure of the whole run.
+    pub fn end_run(&mut self, complaint: &Complaint) {
+        self.add_report(None, complaint, |_| {});
+        self.is_fatal = true;
     }
 
     /// Attaches `note` to the place at `offset`, which lies before no earlier remark.
     #[cold]
     pub fn note(&mut self, block: &Block, offset: usize, note: &Note) {
         if self.told.insert(note) {
-            self.remark(block, offset, Content::Note(note.clone()));
+            let line = self.counter.lines_before(block, offset);
+            self.remark(Some(line), Content::Note(note.clone()));
         }
     }
 
-    fn remark(&mut self, block: &Block, offset: usize, content: Content) {
-        let line = self.counter.lines_before(block, offset);
-        self.remarks.push(Remark { line, results_before: self.results.len(), content });
+    /// Adds a note that is about no record.
+    pub fn note_at_end(&mut self, note: &Note) {
+        if self.told.insert(note) {
+            self.remark(None, Content::Note(note.clone()));
+        }
     }
-}
 
-impl Complaint {
-    pub fn write_members(&self, out: &mut Vec<u8>) {
+    fn add_report(
+        &mut self,
+        line: Option<u64>,
+        complaint: &Complaint,
+        write_subject: impl FnOnce(&mut Vec<u8>),
+    ) {
+        let (start, out) = (self.reports.len(), &mut self.reports);
         out.extend_from_slice(b"\"error\":");
-        out.extend_from_slice(self.payload.as_bytes());
+        out.extend_from_slice(complaint.payload.as_bytes());
         out.extend_from_slice(b",\"message\":");
-        json::write_string(out, &self.message);
+        json::write_string(out, &complaint.message);
+        write_subject(out);
+        out.extend_from_slice(b"}\n");
+        self.failed += 1;
+        self.remark(line, Content::Report(start..self.reports.len()));
+    }
+
+    fn remark(&mut self, line: Option<u64>, content: Content) {
+        self.remarks.push(Remark { line, results_before: self.results.len(), content });
     }
 }
 

@@ -48,15 +48,23 @@ impl<'a> RowWriter<'a> {
         self.columns.get().is_none()
     }
 
+    /// The header, if the columns are settled.
+    pub fn header(&self) -> Vec<u8> {
+        let mut out = Vec::new();
+        self.columns.get().inspect(|columns| self.write_header(columns, &mut out));
+        out
+    }
+
     pub fn take_note(&mut self) -> Option<&'static Note> {
         self.has_guarded.take().then_some(&GUARDED)
     }
 
-    /// Writes the rows of one result. The first that succeeds also brings the header.
+    /// Writes the rows of one result. The first that succeeds may also bring the header.
     pub fn write(
         &mut self,
         heap: &mut Heap,
         mut rows: impl Iterator<Item = Value> + Clone,
+        brings_header: bool,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
         self.has_guarded.set(false);
@@ -67,13 +75,14 @@ impl<'a> RowWriter<'a> {
         let members = first.as_object().into_iter().flat_map(Object::members);
         let columns: Vec<String> = members.map(|(key, _)| key.to_owned()).collect();
         self.layout = None;
-        self.write_header(&columns, out);
+        let mut unused = Vec::new();
+        self.write_header(&columns, if brings_header { out } else { &mut unused });
         let written = rows.try_for_each(|row| self.write_row(heap, &columns, row, out));
         self.layout = None;
         written.map(|()| drop(self.columns.set(columns)))
     }
 
-    pub fn write_header(&self, columns: &[String], out: &mut Vec<u8>) {
+    fn write_header(&self, columns: &[String], out: &mut Vec<u8>) {
         let start = out.len();
         for name in columns {
             self.write_string(name, out);

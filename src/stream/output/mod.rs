@@ -1,9 +1,11 @@
 //! From results to files: each worker prints into a batch, the batches are put back in order, and
-//! the sink writes them to their targets.
+//! the sink passes them through the last stages and writes them to their targets.
 
 pub(super) mod batch;
 mod cells;
+pub(super) mod index;
 pub(super) mod order;
 pub(super) mod printer;
 pub(super) mod sink;
+pub(super) mod tail;
 pub(super) mod target;

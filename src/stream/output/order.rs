@@ -51,6 +51,11 @@ impl<T: Default> Turns<T> {
         }
     }
 
+    /// Lets the ticket after `ticket` have its turn, now or when those before have had theirs.
+    pub fn pass(&self, ticket: u64) {
+        self.submit(ticket, &mut T::default(), |_| {});
+    }
+
     /// Moves on to the next ticket, and keeps the turn if its item is waiting.
     fn pass_turn(&self, used: Option<T>) -> Option<T> {
         let mut queue = self.queue.lock();

@@ -3,11 +3,14 @@
 use std::sync::OnceLock;
 
 use fusion_runtime::json::{self, Demand, Parts};
-use fusion_runtime::{Array, Error, Heap, Value};
+use fusion_runtime::{Array, Error, Heap, Tag, Value};
 
 use super::cells::RowWriter;
 use crate::stream::common::note::Note;
 use crate::stream::common::settings::{OutputFormat, Printing};
+
+/// The most parts of a result that are looked at to spare its printing.
+const GLANCE: usize = 256;
 
 /// The columns of a table. The first result settles them, unless the settings do.
 pub(in crate::stream) type Columns = OnceLock<Vec<String>>;
@@ -42,11 +45,12 @@ impl<'a> Printer<'a> {
 
     /// What comes before any result: the header, if the settings name the columns.
     pub fn opening(&self) -> Vec<u8> {
-        let mut out = Vec::new();
-        if let (Some(rows), Some(columns)) = (&self.rows, &self.printing.columns) {
-            rows.write_header(columns, &mut out);
-        }
-        out
+        if self.printing.columns.is_some() { self.header() } else { Vec::new() }
+    }
+
+    /// The header of a table whose columns are settled, and otherwise nothing.
+    pub fn header(&self) -> Vec<u8> {
+        self.rows.as_ref().map_or_else(Vec::new, RowWriter::header)
     }
 
     /// Whether the next result may settle the columns, and so must be printed in its turn.
@@ -90,16 +94,52 @@ impl<'a> Printer<'a> {
         let lines = elements.as_deref().unwrap_or(std::slice::from_ref(&result));
         if let Some(rows) = &mut self.rows {
             let is_kept = |line: &Value| !(self.printing.skip_null && line.is_null());
-            return rows.write(heap, lines.iter().copied().filter(is_kept), out);
+            return rows.write(heap, lines.iter().copied().filter(is_kept), true, out);
         }
-        for &line in lines {
-            match line.as_str().filter(|_| self.printing.raw) {
-                Some(text) => out.extend_from_slice(text.as_bytes()),
-                None => json::write_styled(heap, line, self.printing.style, out)
-                    .map_err(|refusal| refusal.error(heap))?,
+        lines.iter().try_for_each(|&line| self.print_bare(heap, line, out))
+    }
+
+    /// Appends `result` as one line or row, whatever it is, and never a header.
+    #[inline]
+    pub fn print_bare(
+        &mut self,
+        heap: &mut Heap,
+        result: Value,
+        out: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        if let Some(rows) = &mut self.rows {
+            return rows.write(heap, [result].into_iter(), false, out);
+        }
+        let written = match result.as_str().filter(|_| self.printing.raw) {
+            Some(text) => {
+                out.extend_from_slice(text.as_bytes());
+                Ok(())
             }
-            out.push(b'\n');
+            None if self.is_plain => json::write(heap, result, out),
+            None => json::write_styled(heap, result, self.printing.style, out),
+        };
+        written.map(|()| out.push(b'\n')).map_err(|refusal| refusal.error(heap))
+    }
+
+    /// Whether a glance shows that [`Printer::print_bare`] would succeed, and have no note.
+    #[inline]
+    pub fn is_sure_to_print(&self, result: Value) -> bool {
+        self.rows.is_none() && is_surely_json(result, &mut { GLANCE })
+    }
+}
+
+/// Looks at no more values than are `left`.
+fn is_surely_json(value: Value, left: &mut usize) -> bool {
+    match value.tag() {
+        Tag::Float | Tag::SpelledFloat => value.as_float().is_some_and(f64::is_finite),
+        Tag::Array | Tag::Shaped => {
+            let parts = value.children();
+            left.checked_sub(parts.len()).is_some_and(|rest| {
+                *left = rest;
+                parts.iter().all(|&part| is_surely_json(part, left))
+            })
         }
-        Ok(())
+        Tag::Dict | Tag::Versioned | Tag::Range | Tag::Function => false,
+        _ => true,
     }
 }

@@ -4,13 +4,14 @@ use std::io::Write;
 
 use fusion_runtime::json;
 
-use super::batch::{Batch, Complaint, Content};
+use super::batch::{Batch, Content};
 use super::printer::Columns;
+use super::tail::Tail;
 use super::target::Output;
-use crate::stream::checkpoint::{Saver, Tally};
+use crate::stream::checkpoint::{Obstacle, Saver, Snapshot, Tally};
 use crate::stream::common::control::Control;
 use crate::stream::common::error::StreamError;
-use crate::stream::common::note::{Note, Told};
+use crate::stream::common::note::Told;
 use crate::stream::records::block::{LinesBefore, Origin};
 use crate::stream::records::framing::Framing;
 
@@ -20,6 +21,7 @@ pub(in crate::stream) struct Sink<'a> {
     pub tally: Tally,
     /// Why nothing more is written.
     pub halt: Option<Halt>,
+    tail: Option<Tail<'a>>,
     columns: &'a Columns,
     control: &'a Control,
     fail_fast: bool,
@@ -44,6 +46,8 @@ pub(in crate::stream) struct Outputs<'a> {
 pub(in crate::stream) enum Halt {
     /// A failure that has been reported ends the run.
     Failed,
+    /// There are as many results as the limit asks for.
+    Satisfied,
     Error(StreamError),
 }
 
@@ -61,6 +65,7 @@ impl<'a> Sink<'a> {
             saver: None,
             tally,
             halt: None,
+            tail: None,
             columns,
             control,
             fail_fast,
@@ -75,34 +80,32 @@ impl<'a> Sink<'a> {
     /// Writes the next batch. Nothing is held back, so results flow while the input is idle.
     pub fn accept(&mut self, batch: &mut Batch) {
         self.attempt(|sink| sink.write(batch));
-        if self.fail_fast && batch.failed > 0 {
+        if batch.is_fatal || self.fail_fast && batch.failed > 0 {
             self.stop(Halt::Failed);
         }
         if let Some(error) = batch.error.take() {
             self.stop(Halt::Error(error));
         }
+        if self.tail.as_ref().is_some_and(Tail::is_satisfied) {
+            self.stop(Halt::Satisfied);
+        }
     }
 
-    /// Writes the outcome of the whole run, which belongs to no record.
-    pub fn accept_last(&mut self, outcome: Result<&[u8], Complaint>) {
-        self.is_at_rest = false;
-        self.attempt(|sink| match outcome {
-            Ok(result) => sink.outputs.results.write(result),
-            Err(complaint) => {
-                let mut report = b"{".to_vec();
-                complaint.write_members(&mut report);
-                report.extend_from_slice(b"}\n");
-                sink.tally.failed += 1;
-                sink.control.set_counts(sink.tally.records, sink.tally.failed);
-                sink.outputs.reports().write(&report)
-            }
-        });
+    /// Puts `tail` before the outputs.
+    pub fn set_tail(&mut self, tail: Tail<'a>) {
+        if self.tail.insert(tail).is_satisfied() {
+            self.stop(Halt::Satisfied);
+        }
     }
 
-    /// Tells a note that belongs to no record.
-    pub fn note(&mut self, note: &Note) {
-        if self.told.insert(note) {
-            self.attempt(|sink| sink.outputs.note(None, &note.text));
+    /// Writes what the stages have held back, if the run has got through.
+    pub fn drain(&mut self, is_exhausted: bool) {
+        let is_through =
+            self.halt.as_ref().map_or(is_exhausted, |it| matches!(it, Halt::Satisfied));
+        if let Some(mut tail) = self.tail.take().filter(|_| is_through)
+            && let Err(error) = tail.drain(&mut self.outputs.results, self.control)
+        {
+            self.halt = Some(Halt::Error(error));
         }
     }
 
@@ -112,13 +115,17 @@ impl<'a> Sink<'a> {
     }
 
     /// Starts to save a checkpoint, if there is to be one and the run is at a place for it.
-    /// `state` gives the state of a fold as JSON, or why it cannot.
-    pub fn save(&mut self, state: impl FnOnce() -> Result<Vec<u8>, String>) {
+    pub fn save(&mut self, snapshot: impl FnOnce() -> Result<Snapshot, Obstacle>) {
         self.attempt(|sink| {
             let Some(saver) = sink.saver.as_mut().filter(|_| sink.is_at_rest) else {
                 return Ok(());
             };
-            let obstacle = saver.save(&sink.tally, sink.columns, &mut sink.outputs, state)?;
+            let whole = || {
+                let mut snapshot = snapshot()?;
+                sink.tail.iter().try_for_each(|tail| tail.save(&mut snapshot.annex))?;
+                Ok(snapshot)
+            };
+            let obstacle = saver.save(&sink.tally, sink.columns, &mut sink.outputs, whole)?;
             obstacle.map_or(Ok(()), |text| sink.outputs.note(None, &text))
         });
     }
@@ -140,8 +147,14 @@ impl<'a> Sink<'a> {
         if batch.error.is_some() {
             return Ok(());
         }
-        if self.input.as_ref().is_none_or(|(index, _)| *index != batch.origin.index) {
-            self.enter(&batch.origin)?;
+        if let Some(origin) = &batch.origin
+            && self.input.as_ref().is_none_or(|(index, _)| *index != origin.index)
+        {
+            self.enter(origin)?;
+        }
+        if let Some(tail) = &mut self.tail {
+            tail.sift(batch)?;
+            self.tally.results = tail.count();
         }
         batch.remarks.retain(|remark| match &remark.content {
             Content::Report(_) => true,
@@ -182,30 +195,31 @@ impl<'a> Sink<'a> {
     }
 
     fn write_with_remarks(&mut self, batch: &Batch) -> Result<(), StreamError> {
-        let name = &batch.origin.name;
-        let (_, before) = self.input.as_mut().expect("the input has been entered");
-        let before = before.count().map_err(|cause| StreamError::read(name, cause))?;
+        let (name, before) = match batch.origin.as_ref().zip(self.input.as_mut()) {
+            Some((origin, (_, before))) => {
+                let name = origin.name.as_str();
+                (name, before.count().map_err(|cause| StreamError::read(name, cause))?)
+            }
+            None => ("", 0),
+        };
         let (is_merged, mut merged) = (self.outputs.reports.is_none(), 0);
-        let mut opening = Vec::new();
-        open_report(name, &mut opening);
         self.scratch.clear();
         for remark in &batch.remarks {
-            let line = before + self.lines + remark.line + 1;
+            let place = remark.line.map(|line| (name, before + self.lines + line + 1));
             if is_merged {
                 self.scratch.extend_from_slice(&batch.results[merged..remark.results_before]);
                 merged = remark.results_before;
             }
             match (&remark.content, &mut self.outputs.notes) {
                 (Content::Report(report), _) => {
-                    self.scratch.extend_from_slice(&opening);
-                    let _ = write!(self.scratch, "{line},");
+                    open_report(place, &mut self.scratch);
                     self.scratch.extend_from_slice(&batch.reports[report.clone()]);
                 }
                 (Content::Note(note), Some(notes)) => {
-                    notes.write(&note_line(Some((name, line)), &note.text))?;
+                    notes.write(&note_line(place, &note.text))?;
                 }
                 (Content::Note(note), None) => {
-                    self.scratch.extend(note_line(Some((name, line)), &note.text));
+                    self.scratch.extend(note_line(place, &note.text));
                 }
             }
         }
@@ -235,21 +249,18 @@ impl<'a> Outputs<'a> {
 /// A note as a line of JSON, with the file and the line that it is about.
 pub(in crate::stream) fn note_line(place: Option<(&str, u64)>, text: &str) -> Vec<u8> {
     let mut note = Vec::new();
-    match place {
-        Some((name, line)) => {
-            open_report(name, &mut note);
-            let _ = write!(note, "{line},");
-        }
-        None => note.push(b'{'),
-    }
+    open_report(place, &mut note);
     note.extend_from_slice(b"\"note\":");
     json::write_string(&mut note, text);
     note.extend_from_slice(b"}\n");
     note
 }
 
-fn open_report(file: &str, out: &mut Vec<u8>) {
-    out.extend_from_slice(b"{\"file\":");
-    json::write_string(out, file);
-    out.extend_from_slice(b",\"line\":");
+fn open_report(place: Option<(&str, u64)>, out: &mut Vec<u8>) {
+    out.push(b'{');
+    if let Some((file, line)) = place {
+        out.extend_from_slice(b"\"file\":");
+        json::write_string(out, file);
+        let _ = write!(out, ",\"line\":{line},");
+    }
 }

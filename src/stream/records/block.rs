@@ -168,6 +168,11 @@ impl Pacer {
         self.started = Instant::now();
     }
 
+    /// Leaves out time that was spent waiting for others.
+    pub fn excuse(&mut self, waited: Duration) {
+        self.started += waited;
+    }
+
     /// Notes that `read` bytes have become `made` bytes since [`Pacer::start`].
     pub fn finish(&mut self, read: usize, made: usize) {
         if read > 0 {

@@ -118,6 +118,11 @@ impl<'a> Source<'a> {
         true
     }
 
+    /// How many blocks have been handed out.
+    pub fn blocks(&self) -> u64 {
+        self.0.lock().next_ticket
+    }
+
     /// Whether every block has been handed out.
     pub fn is_exhausted(&self) -> bool {
         self.0.lock().is_exhausted

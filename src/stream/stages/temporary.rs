@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::stream::common::error::StreamError;
 
 /// A file under `TMPDIR` that any number of threads can read and append to.
-pub(super) struct Temporary {
+pub(in crate::stream) struct Temporary {
     file: File,
     length: AtomicU64,
 }

@@ -1,60 +1,24 @@
 //! The usual stream: every worker reads a block, applies the program to its records, and writes
 //! the results when their turn has come.
 
-use std::thread;
-
 use fusion_runtime::json::Demand;
-use parking_lot::Mutex;
 
+use super::emit::Emitter;
+use super::exit::{Exit, LARGEST_BATCH};
 use super::wording::{Wording, opens_input};
-use super::{OnPanic, Shared, apply, print};
-use crate::engine::{Failure, Worker};
+use super::{Shared, demand, input_for, is_kept, on_all_threads};
+use crate::engine::{Failure, Function, Worker};
+use crate::stream::checkpoint::Snapshot;
 use crate::stream::output::batch::Batch;
-use crate::stream::output::order::Turns;
-use crate::stream::output::printer::Printer;
-use crate::stream::output::sink::Sink;
 use crate::stream::records::block::{Block, Pacer};
 use crate::stream::records::decode::{Decoder, Item, Record};
 
-/// A batch this large is written before its block is done, so that memory stays flat.
-const LARGEST_BATCH: usize = 1 << 20;
-
-pub(super) fn run(shared: &Shared, sink: &mut Sink) {
-    let threads = shared.settings.thread_count();
-    let demand = shared.program.demand(&shared.settings.printing.demand());
-    let exit = Exit { turns: Turns::new(2 * threads), sink: Mutex::new(sink) };
-    let work = || {
-        let _guard = OnPanic(|| {
-            shared.control.stop();
-            exit.turns.abandon();
-        });
-        shared.program.with_worker(|worker| Mapper::new(shared, &exit, &demand, worker).run());
-    };
-    thread::scope(|scope| {
-        // If the system grants fewer threads, those do all the work.
-        let _ = (1..threads)
-            .try_for_each(|_| thread::Builder::new().spawn_scoped(scope, work).map(drop));
-        work();
-    });
+pub(super) fn run(shared: &Shared, exit: &Exit) {
+    let demand = demand::on_record(shared);
+    let abandon = || exit.turns.abandon();
+    on_all_threads(shared, abandon, |worker| Mapper::new(shared, exit, &demand, worker).run());
     if !shared.source.is_exhausted() {
-        exit.sink.lock().save(|| Ok(Vec::new()));
-    }
-}
-
-/// The way out for batches.
-struct Exit<'s, 'o> {
-    turns: Turns<Batch>,
-    /// Only the holder of the turn locks it.
-    sink: Mutex<&'s mut Sink<'o>>,
-}
-
-impl Exit<'_, '_> {
-    fn write(&self, batch: &mut Batch) {
-        let mut sink = self.sink.lock();
-        sink.accept(batch);
-        if sink.wants_checkpoint() {
-            sink.save(|| Ok(Vec::new()));
-        }
+        exit.sink.lock().save(|| Ok(Snapshot::default()));
     }
 }
 
@@ -62,8 +26,9 @@ struct Mapper<'a, 'i, 's, 'o> {
     shared: &'a Shared<'a, 'i>,
     exit: &'a Exit<'s, 'o>,
     worker: &'a mut Worker,
+    filter: Option<Function>,
     decoder: Decoder,
-    printer: Printer<'a>,
+    emitter: Emitter<'a>,
     wording: Wording<'a>,
     batch: Batch,
 }
@@ -79,8 +44,9 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             shared,
             exit,
             worker,
+            filter: shared.settings.stages.filter,
             decoder: Decoder::new(demand, &shared.settings.reading),
-            printer: Printer::new(&shared.settings.printing, shared.columns),
+            emitter: Emitter::new(shared),
             wording: Wording::new(shared),
             batch: Batch::default(),
         }
@@ -97,7 +63,8 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             pacer.finish(block.text().len(), made);
             let lines = self.decoder.lines_in(&block);
             self.batch.end(&mut block, lines);
-            self.exit.turns.submit(block.ticket, &mut self.batch, |batch| self.exit.write(batch));
+            self.emitter.hand_over(block.ticket, &mut self.batch);
+            self.exit.submit(block.ticket, &mut self.batch);
         }
     }
 
@@ -126,9 +93,8 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             }
             if self.batch.size() > LARGEST_BATCH {
                 written += self.batch.size();
-                self.exit.turns.wait_for(block.ticket);
-                self.exit.write(&mut self.batch);
-                self.batch.clear();
+                self.emitter.hand_over(block.ticket, &mut self.batch);
+                self.exit.flush(block.ticket, &mut self.batch);
             }
         }
         written + self.batch.size()
@@ -136,18 +102,23 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
 
     #[inline]
     fn map_record(&mut self, record: &Record, block: &Block) -> Result<(), Failure> {
-        let result = apply(self.worker, &record.content)?;
-        if self.printer.awaits_columns() {
-            self.worker.heap().off_the_clock(|_| self.exit.turns.wait_for(block.ticket));
+        let input = input_for(self.worker, &record.content)?;
+        let mut is_void = true;
+        if is_kept(self.worker, self.filter, input)? {
+            let result = self.worker.apply(input)?;
+            if self.emitter.printer.awaits_columns() {
+                self.worker.heap().off_the_clock(|_| self.exit.turns.wait_for(block.ticket));
+            }
+            let has_lines = self.emitter.emit(self.worker, result, &mut self.batch)?;
+            if let Some(note) = self.emitter.printer.take_note() {
+                self.batch.note(block, record.extent.start, note);
+            }
+            is_void = result.is_null() || !has_lines;
         }
-        let length = self.batch.results.len();
-        print(self.worker, &mut self.printer, result, &mut self.batch.results)?;
-        if let Some(note) = self.printer.take_note() {
-            self.batch.note(block, record.extent.start, note);
+        if opens_input(record, block) && is_void {
+            self.wording.note_if_array(record.extent.clone(), block, &mut self.batch);
         }
-        if opens_input(record, block) && (result.is_null() || self.batch.results.len() == length) {
-            self.wording.note_if_array(record, block, &mut self.batch);
-        }
+        self.batch.end_record();
         Ok(())
     }
 }

@@ -1,25 +1,37 @@
 //! Applying the program to records. This is the only part of a stream that knows the engine.
 
+mod closing;
+mod demand;
+mod emit;
+mod exit;
 mod fold;
+mod group;
 mod map;
 mod once;
-mod parcels;
 mod pressure;
+mod relay;
 mod wording;
+
+use std::sync::Arc;
+use std::thread;
 
 use fusion_runtime::{Error, Value};
 
 pub(crate) use once::{Once, Refusal};
 
 use crate::Program;
-use crate::engine::{Failure, Worker};
+use crate::engine::{Failure, Function, Worker};
+use crate::stream::checkpoint::SavedAnnex;
 use crate::stream::common::control::Control;
 use crate::stream::common::settings::{Mode, Settings};
 use crate::stream::output::batch::Detail;
 use crate::stream::output::printer::{Columns, Printer};
-use crate::stream::output::sink::Sink;
+use crate::stream::output::sink::{Halt, Sink};
 use crate::stream::records::decode::Flaw;
 use crate::stream::records::source::Source;
+use crate::stream::stages::sorter::Sorter;
+use crate::stream::stages::split::Pattern;
+use exit::Exit;
 
 /// What all the threads of a run share.
 pub(in crate::stream) struct Shared<'a, 'i> {
@@ -29,30 +41,76 @@ pub(in crate::stream) struct Shared<'a, 'i> {
     pub source: &'a Source<'i>,
     pub columns: &'a Columns,
     pub detail: Detail,
-    /// Whether all inputs are regular files, so that the source never waits for long.
-    pub reads_files: bool,
+    /// That of `--sort-by`.
+    pub sorter: Option<&'a Arc<Sorter>>,
+    /// That of `--split-by`.
+    pub pattern: Option<&'a Pattern>,
+    /// The bytes that the groups may take.
+    pub memory: usize,
 }
 
-/// Works until the source ends or the run is stopped. `state` is that of a fold, as JSON.
-pub(in crate::stream) fn run(shared: &Shared, sink: &mut Sink, state: &[u8]) {
-    match shared.settings.mode {
-        Mode::Map => map::run(shared, sink),
-        Mode::Fold(_) => fold::fold(shared, sink, state),
-        Mode::Slurp => fold::slurp(shared, sink),
+/// Works until the source ends or the run is stopped. `state` is that of a fold without groups, as
+/// JSON, and `saved` has the groups of an earlier run.
+pub(in crate::stream) fn run(
+    shared: &Shared,
+    sink: &mut Sink,
+    state: &[u8],
+    saved: Option<&SavedAnnex>,
+) {
+    let settings = shared.settings;
+    let exit = &Exit::new(sink, settings.thread_count(), settings.is_map());
+    if settings.stages.group_by.is_none() {
+        return match settings.mode {
+            Mode::Map => map::run(shared, exit),
+            Mode::Fold(_) | Mode::Scan(_) => fold::fold(shared, exit, state),
+            Mode::Slurp => fold::slurp(shared, exit),
+        };
+    }
+    let outcome = match settings.mode.initial() {
+        Some(initial) => group::fold(shared, exit, initial.as_bytes(), saved),
+        None => group::gather(shared, exit, saved),
+    };
+    if let Err(error) = outcome {
+        exit.sink.lock().stop(Halt::Error(error));
     }
 }
 
-/// Applies the program to a record, or to the error that stands for a malformed one.
-#[inline]
-fn apply(worker: &mut Worker, content: &Result<Value, Flaw>) -> Result<Value, Failure> {
-    let input = match content {
-        Ok(value) => *value,
-        Err(flaw) => match failure_of(worker, flaw) {
-            Failure::Raised { payload, .. } => worker.guard(|heap| heap.raise(payload, 0))?,
-            limit => return Err(limit),
-        },
+/// Runs `work` on each of the run's threads. If one panics, `abandon` ends the others' waiting.
+fn on_all_threads(shared: &Shared, abandon: impl Fn() + Sync, work: impl Fn(&mut Worker) + Sync) {
+    let work = || {
+        let _guard = OnPanic(|| {
+            shared.control.halt();
+            abandon();
+        });
+        shared.program.with_worker(&work);
     };
-    worker.apply(input)
+    thread::scope(|scope| {
+        // If the system grants fewer threads, those do all the work.
+        let _ = (1..shared.settings.thread_count())
+            .try_for_each(|_| thread::Builder::new().spawn_scoped(scope, work).map(drop));
+        work();
+    });
+}
+
+/// A record, or the error that stands for a malformed one.
+#[inline]
+fn input_for(worker: &mut Worker, content: &Result<Value, Flaw>) -> Result<Value, Failure> {
+    match content {
+        Ok(value) => Ok(*value),
+        Err(flaw) => match failure_of(worker, flaw) {
+            Failure::Raised { payload, .. } => worker.guard(|heap| heap.raise(payload, 0)),
+            limit => Err(limit),
+        },
+    }
+}
+
+/// Whether `--where` lets `record` through.
+#[inline]
+fn is_kept(worker: &mut Worker, filter: Option<Function>, record: Value) -> Result<bool, Failure> {
+    let Some(filter) = filter else { return Ok(true) };
+    let verdict = worker.call(filter, record)?;
+    let is_kept = if verdict.is_null() { Some(false) } else { verdict.as_bool() };
+    is_kept.ok_or_else(|| raised("--where: expected true, false or null".into()))
 }
 
 #[cold]

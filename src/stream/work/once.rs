@@ -7,7 +7,7 @@ use fusion_runtime::Value;
 use fusion_runtime::json::{self, Reader};
 
 use super::wording::{ARRAY_HINT, suggests_elements};
-use super::{apply, print};
+use super::{input_for, print};
 use crate::Program;
 use crate::stream::common::control::Control;
 use crate::stream::common::error::StreamError;
@@ -92,8 +92,8 @@ fn evaluate(
             // SAFETY: the text outlives the worker.
             false => unsafe { read_document(&mut reader, worker.heap(), text) },
         };
-        let printed =
-            apply(worker, &content).and_then(|it| print(worker, &mut printer, it, &mut out));
+        let result = input_for(worker, &content).and_then(|input| worker.apply(input));
+        let printed = result.and_then(|it| print(worker, &mut printer, it, &mut out));
         printed.map_err(|failure| {
             let error = worker.error(&failure);
             let explanation = match (&content, suggests_elements(text)) {

@@ -1,6 +1,7 @@
 //! Failures and surprises in a user's terms, with a hint where a flag is what was missing.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use fusion_runtime::Limit;
 
@@ -50,17 +51,17 @@ impl<'a> Wording<'a> {
         }
     }
 
-    /// Adds a note if `record`, which opens its input, is probably an array of the records.
+    /// Adds a note if the record at `extent`, which opens its input, is probably an array of the records.
     #[cold]
-    pub fn note_if_array(&self, record: &Record, block: &Block, batch: &mut Batch) {
-        let text = &block.text()[record.extent.clone()];
+    pub fn note_if_array(&self, extent: Range<usize>, block: &Block, batch: &mut Batch) {
+        let text = &block.text()[extent.clone()];
         let is_array_file = match block.origin.framing {
             Framing::Values => text.starts_with(b"["),
             Framing::Ndjson => suggests_elements(text),
             _ => false,
         };
         if is_array_file && self.settings.reading.format.is_none() {
-            batch.note(block, record.extent.start, &ARRAY_AS_RECORD);
+            batch.note(block, extent.start, &ARRAY_AS_RECORD);
         }
     }
 
@@ -74,11 +75,24 @@ impl<'a> Wording<'a> {
         block: &Block,
         batch: &mut Batch,
     ) {
+        let complaint = self.describe(worker, failure, record, block);
+        batch.report(block, record.extent.clone(), &complaint, self.detail);
+    }
+
+    /// The failure of `record`, for a report that is made later.
+    #[cold]
+    pub fn describe(
+        &mut self,
+        worker: &mut Worker,
+        failure: &Failure,
+        record: &Record,
+        block: &Block,
+    ) -> Complaint {
         let mut complaint = self.complaint(worker, failure, record.content.as_ref().err());
         if let Some(hint) = format_hint(record, block) {
             complaint.message += &format!("; {hint}");
         }
-        batch.report(block, record.extent.clone(), &complaint, self.detail);
+        complaint
     }
 
     #[cold]

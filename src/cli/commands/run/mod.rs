@@ -37,7 +37,7 @@ pub(in crate::cli) fn run(flags: &Flags) -> u8 {
 
 fn attempt(flags: &Flags) -> Result<u8, StreamError> {
     let usage = |message: &str| StreamError::Usage(format!("{message}; see `fusion --help`"));
-    let settings = flags.settings().map_err(usage)?;
+    let mut settings = flags.settings().map_err(usage)?;
     let file_count = usize::from(flags.program.source.is_none());
     let Some((file, operands)) = flags.operands.split_at_checked(file_count) else {
         return Err(usage("no program: name its file, or give it with -e"));
@@ -59,6 +59,10 @@ fn attempt(flags: &Flags) -> Result<u8, StreamError> {
     };
     let program = match compiled.and_then(|program| program.check_is_function().map(|()| program)) {
         Ok(program) => program,
+        Err(error) => return Ok(status_after_loading(&error)),
+    };
+    settings.stages = match flags.stages.compile(&program) {
+        Ok(stages) => stages,
         Err(error) => return Ok(status_after_loading(&error)),
     };
 

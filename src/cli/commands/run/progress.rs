@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use indicatif::{DecimalBytes, HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
 use crate::cli::ending::tell;
-use crate::stream::{Control, Progress};
+use crate::stream::{Control, Phase, Progress};
 
 /// A run shorter than this shows no bar at all.
 const REDRAW: Duration = Duration::from_millis(200);
@@ -70,7 +70,11 @@ impl Meter {
     fn draw(&self, bar: &ProgressBar) {
         let progress = self.control.progress();
         let mut line = DecimalBytes(progress.bytes).to_string();
-        if let Some(total) = progress.total_bytes {
+        if let Some(Phase { name, done, total }) = progress.phase {
+            line += &format!(" read, {name}: {}%", 100 * done / total.max(1));
+            bar.set_length(total);
+            bar.set_position(done);
+        } else if let Some(total) = progress.total_bytes {
             line += &format!(" of {}", DecimalBytes(total));
             bar.set_position(progress.bytes);
             if bar.length().is_none() {

@@ -61,7 +61,7 @@ impl Decoder {
         let demand = if reading.with_origin { origin::demand_on_record(demand) } else { demand };
         Self {
             json: JsonDecoder::new(demand, reading.lenient),
-            rows: RowDecoder::new(reading.lenient),
+            rows: RowDecoder::new(demand, reading.lenient),
             labeller: reading.with_origin.then(Labeller::default),
             lenient: reading.lenient,
             is_plain: false,

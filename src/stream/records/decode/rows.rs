@@ -1,5 +1,6 @@
 //! Records that are rows of a table.
 
+use fusion_runtime::json::Demand;
 use fusion_runtime::{Heap, Limit, Shape, Value};
 use memchr::{memchr, memchr_iter};
 
@@ -29,10 +30,15 @@ static UNNAMED_CELL: Note = Note::once_per_input(
 #[derive(Default)]
 pub(super) struct RowDecoder {
     lenient: bool,
+    /// The columns that are asked for, unless all are.
+    wanted: Option<Vec<String>>,
     /// Those of the row at hand.
     cells: Vec<Cell>,
     slots: Vec<Value>,
     unescaped: Vec<u8>,
+    /// The positions of the cells that are built, for a row of `width`, and the shape they make.
+    built: Vec<usize>,
+    width: Option<usize>,
     shape: Option<Shape>,
     /// The end of a line that was found to hold several rows, parted by carriage returns.
     mixed_until: usize,
@@ -40,12 +46,19 @@ pub(super) struct RowDecoder {
 }
 
 impl RowDecoder {
-    pub fn new(lenient: bool) -> Self {
-        Self { lenient, ..Self::default() }
+    pub fn new(demand: &Demand, lenient: bool) -> Self {
+        let wanted = match demand {
+            Demand::Nothing => Some(Vec::new()),
+            Demand::Parts(parts) if parts.others == Demand::Nothing => {
+                Some(parts.members.iter().map(|(name, _)| name.clone()).collect())
+            }
+            _ => None,
+        };
+        Self { lenient, wanted, ..Self::default() }
     }
 
     pub fn rewind(&mut self) {
-        (self.shape, self.mixed_until) = (None, 0);
+        (self.width, self.mixed_until) = (None, 0);
         self.told.clear();
     }
 
@@ -177,8 +190,12 @@ impl RowDecoder {
         width: usize,
         is_valid: bool,
     ) -> Value {
+        if self.width != Some(width) {
+            self.choose_cells(table, width);
+        }
         self.slots.clear();
-        self.slots.extend(self.cells.iter().take(width).map(|cell| {
+        self.slots.extend(self.built.iter().map(|&position| {
+            let Some(cell) = self.cells.get(position) else { return Value::NULL };
             if cell.has_escapes {
                 table.dialect.unescape(cell, text, &mut self.unescaped);
                 return heap.string(&String::from_utf8_lossy(&self.unescaped));
@@ -186,16 +203,25 @@ impl RowDecoder {
             // SAFETY: the caller keeps the text, and cells of valid text are cut at ASCII bytes.
             unsafe { string(heap, &text[cell.extent.clone()], is_valid) }
         }));
-        self.slots.resize(width, Value::NULL);
         let Some(names) = &table.names else { return heap.array(&self.slots) };
-        if let Some(shape) = self.shape.filter(|shape| shape.len() == width) {
+        if let Some(shape) = self.shape {
             return heap.shaped(shape, &self.slots);
         }
-        let keys = names.iter().map(|name| heap.string(name));
+        let keys = self.built.iter().map(|&position| heap.string(&names[position]));
         let members: Vec<_> = keys.zip(self.slots.iter().copied()).collect();
         let object = heap.object(&members);
-        self.shape = object.shape();
+        self.shape = object.shape().filter(|shape| shape.len() == members.len());
         object
+    }
+
+    #[cold]
+    fn choose_cells(&mut self, table: &Table, width: usize) {
+        let choice = table.names.as_ref().zip(self.wanted.as_ref());
+        let is_built = |&position: &usize| {
+            choice.is_none_or(|(names, wanted)| wanted.contains(&names[position]))
+        };
+        self.built = (0..width).filter(is_built).collect();
+        (self.width, self.shape) = (Some(width), None);
     }
 }
 
