@@ -123,7 +123,11 @@ def ten_times(command: Command) -> Command:
 
 EVENTS, SHUFFLED, SKIP = "events.ndjson", "shuffled.ndjson", "--skip-null"
 READINGS, SALES, SLURP = "readings.ndjson", "sales.csv", ["--slurp", "--each"]
-BY_CUSTOMER = ["--group-by=(row => row.customer)", "--fold=[0, 0]", "--then=@summary"]
+BY_CUSTOMER = [
+    "--group-by=(row => row.customer)",
+    "--fold=[0, 0]",
+    '--then=([who, [n, cents]] => {"customer": who, "orders": n, "cents": cents})',
+]
 BY_USER = "--unique-by=(e => e.user)"
 BY_LOAD = "--sort-by=(r => [r.load, r.t])"
 BY_HEAT = "--sort-by=(r => [-r.celsius, r.t])"
