@@ -55,7 +55,7 @@ impl Prepared for Layout {
 
 fn packed_digits(format: &str) -> usize {
     let width = |piece: Piece| match piece.text {
-        "%Y" => 4,
+        _ if piece.letter == Some('Y') => 4,
         "%j" => 3,
         "%m" | "%d" | "%H" | "%M" | "%S" => 2,
         _ => 0,
@@ -104,7 +104,7 @@ impl Layout {
             }
             let (_, length) = BrokenDownTime::parse_prefix(piece.text, text)?;
             let digits = text.bytes().take(length).filter(u8::is_ascii_digit).count();
-            if matches!(piece.text, "%Y" | "%G") && digits <= 2 {
+            if matches!(piece.letter, Some('Y' | 'G')) && digits <= 2 {
                 return Err(Flaw::not_in_format("a year of two digits is %y, not %Y"));
             }
             fitted.push_str(piece.text);

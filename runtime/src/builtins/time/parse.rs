@@ -10,7 +10,7 @@ use jiff::tz::{TimeZone, TimeZoneDatabase};
 use super::Request;
 use super::instant::Instant;
 use super::layout::Layout;
-use super::zone::{abbreviated_offset, leading_offset, zone};
+use super::zone::{abbreviated_offset, is_abbreviation, leading_offset, zone};
 use crate::builtins::argument::read;
 use crate::builtins::cache::with_prepared;
 use crate::builtins::refusal;
@@ -74,7 +74,7 @@ fn parse_standard<'t>(text: &'t str, zone: &TimeZone) -> Result<Instant, Flaw<'t
         Ok(pieces) if pieces.offset().is_none() && pieces.time_zone_annotation().is_none() => {
             Some(local_time(&pieces))
         }
-        Ok(_) if is_name => return parse_iso(time, zone).ok_or(Flaw::NotStandard),
+        Ok(_) if is_abbreviation(word) => return parse_iso(time, zone).ok_or(Flaw::NotStandard),
         _ => parse_mail(time),
     };
     let local = local.ok_or(Flaw::NotStandard)?;

@@ -22,6 +22,12 @@ const NORTH_AMERICAN: [(&str, i8); 8] = [
     ("PDT", -7),
 ];
 
+/// The other abbreviations that the database has for recent times.
+const ELSEWHERE: &str = "ACDT ACST ADT AEDT AEST AKDT AKST AST AWDT AWST BST CAT CEST CET ChST EAT \
+    EEST EET HDT HKT HST IDT IST JST KST MEST MET MSD MSK NDT NST NZDT NZST PKT SAST SST WAT WEST \
+    WET WIB WIT WITA";
+const UNIVERSAL: [&str; 4] = ["UTC", "GMT", "UT", "Z"];
+
 /// The zone of this name, or else UTC.
 #[inline]
 pub fn zone(heap: &mut Heap, function: &str, name: Option<&str>) -> Result<TimeZone, Error> {
@@ -43,13 +49,19 @@ impl Prepared for TimeZone {
     }
 }
 
+/// Whether `word` stands for some zone, and so adds nothing to an offset, as `BC` or `PM` would.
+pub fn is_abbreviation(word: &str) -> bool {
+    let known = UNIVERSAL.into_iter().chain(NORTH_AMERICAN.map(|(name, _)| name));
+    known.chain(ELSEWHERE.split(' ')).any(|name| name.eq_ignore_ascii_case(word))
+}
+
 /// What an abbreviation means at a `local` time. Many mean several things around the world, so
 /// only those of `zone` and of RFC 2822 are known.
 pub fn abbreviated_offset(name: &str, local: DateTime, zone: &TimeZone) -> Option<Offset> {
     /// Where to look, in days: on each side of a change of the clocks, then in the other seasons.
     const NEARBY: [i64; 7] = [0, 1, -1, -91, 91, -182, 182];
     let is_name = |known: &str| known.eq_ignore_ascii_case(name);
-    if ["UTC", "GMT", "UT", "Z"].into_iter().any(is_name) {
+    if UNIVERSAL.into_iter().any(is_name) {
         return Some(Offset::UTC);
     }
     let about = Instant::in_zone(local, zone);
