@@ -130,7 +130,7 @@ fn a_run_that_does_not_get_through_leaves_the_old_file() {
 }
 
 #[test]
-fn a_run_in_which_every_record_fails_leaves_the_old_file() {
+fn a_run_with_failures_and_no_result_leaves_the_old_file() {
     let sandbox = Sandbox::new();
     let run = |flags: &[&str], input| sandbox.stream(&[&["-o", "out"], flags].concat(), input);
     sandbox.write("out", "old").write("in", "{\n");
@@ -142,8 +142,18 @@ fn a_run_in_which_every_record_fails_leaves_the_old_file() {
         assert_eq!(sandbox.files(), ["in", "out"]);
     }
 
-    // A record that gives nothing has not failed, and a file that is new costs nothing.
-    run(&["--skip-null", "-e", SAME], "null\n{").exits(1);
+    // Nor does a record that gives nothing make up for one that fails.
+    let filter = ["--skip-null", "-e", r#"({"m": m} => m | @uper)"#];
+    let table = ["--to", "csv", "--columns", "m"];
+    for (name, flags) in [("out", &[][..]), ("out", &table), ("out.gz", &table)] {
+        let job = [&["-o", name], flags, &filter].concat();
+        let outcome = sandbox.write(name, "old").stream(&job, "{\"l\":0}\n{\"m\":\"x\"}\n");
+        outcome.exits(1).says("left untouched");
+        assert_eq!(sandbox.read(name), "old");
+    }
+
+    // Without a failure the output may be empty, and a file that is new costs nothing.
+    run(&filter, "{}").exits(0);
     assert_eq!(sandbox.take("out"), b"");
     run(&["-e", SAME], "{").exits(1);
     assert_eq!(sandbox.take("out"), b"");

@@ -63,6 +63,7 @@ impl<'a> Job<'a> {
 
         let Saved { tally, columns, state, results, reports, annex, .. } = saved;
         let columns = columns.map_or_else(Columns::new, Columns::from);
+        let opening = self.outset().results.pending.len() as u64;
         let assignments = self.assign(&files, &tally);
         let manner = saver.as_ref().map_or(Manner::Staged, |it| Manner::Resumable(it.partial()));
         let mut outputs = self
@@ -105,7 +106,8 @@ impl<'a> Job<'a> {
         sink.drain(is_exhausted);
         // What a failed record held would be lost with the input, unless its report keeps it.
         let is_cut_off = sink.outputs.reports.as_ref().is_some_and(Output::is_cut_off);
-        conclude(sink, is_exhausted, replaces_input && (detail != Detail::Whole || is_cut_off))
+        let needs_every_record = replaces_input && (detail != Detail::Whole || is_cut_off);
+        conclude(sink, is_exhausted, needs_every_record, opening)
     }
 
     /// The program and the settings, with as many threads as there is memory for.
@@ -179,10 +181,11 @@ fn conclude(
     sink: Sink,
     is_exhausted: bool,
     needs_every_record: bool,
+    opening: u64,
 ) -> Result<Summary, StreamError> {
     let Sink { mut outputs, mut saver, tally, halt, .. } = sink;
     let reported = outputs.reports.as_mut().map_or(Ok(()), Output::complete);
-    let has_only_failed = tally.failed > 0 && tally.failed >= tally.records;
+    let is_at_risk = tally.failed > 0 && outputs.results.replaces_a_file();
     let ending = match halt {
         // A checkpoint and its partial output stay, for when the trouble has been cleared.
         Some(Halt::Error(error)) if saver.is_some() => return Err(error),
@@ -193,7 +196,8 @@ fn conclude(
         Some(Halt::Failed) => Ending::Failed,
         None if !is_exhausted => Ending::Interrupted,
         _ if needs_every_record && tally.failed > 0 => Ending::InputKept,
-        _ if has_only_failed && outputs.results.replaces_a_file() => Ending::OutputKept,
+        _ if is_at_risk && tally.failed >= tally.records => Ending::OutputKept,
+        _ if is_at_risk && holds_no_result(&mut outputs.results, opening)? => Ending::OutputKept,
         None | Some(Halt::Satisfied) => Ending::Complete,
     };
     reported?;
@@ -213,4 +217,10 @@ fn conclude(
         }
     }
     Ok(Summary { records: tally.records, failed: tally.failed, ending })
+}
+
+/// Whether `output` has only the `opening` bytes that come before any result, written or pending.
+fn holds_no_result(output: &mut Output, opening: u64) -> Result<bool, StreamError> {
+    let (Mark { length, pending }, _) = output.mark()?;
+    Ok([(opening, 0), (0, opening)].contains(&(length, pending.len() as u64)))
 }
