@@ -9,6 +9,7 @@ use std::time::{Duration, Instant, SystemTime};
 use fastrand::Rng;
 use libc::{SIG_DFL, SIGINT, SIGKILL, SIGTERM};
 use serde_json::json;
+use sha2::{Digest, Sha256};
 
 use crate::support::{Outcome, Sandbox, gzip, lines, scale};
 
@@ -271,4 +272,42 @@ fn checkpoints_of_version_1_still_resume() {
     assert_eq!(sandbox.stream(&SUM, "").exits(1).err, "");
     assert_eq!(sandbox.take("out"), b"99\n");
     assert_eq!(sandbox.files(), ["in"]);
+}
+
+/// Leaves the files of a job of version 0.1 that has come through the `top` of a table, and whose
+/// output so far is the line `"old"`.
+fn begin_table_in_version_1(sandbox: &Sandbox, job: &[&str], top: &str) {
+    // A job that meets a full disk keeps its first checkpoint, which tells its identity.
+    sandbox.write("in.csv", format!("{top}{}", lines(top.lines().last()).repeat(5_000)));
+    Outcome::of(&mut sandbox.command_after("ulimit -f 4", job), "").exits(2);
+    let state = sandbox.read("state");
+    let saved: serde_json::Value = serde_json::from_str(state.lines().nth(1).unwrap()).unwrap();
+    let position = json!({"input": 0, "offset": top.len()});
+    let header = json!({
+        "job": saved["job"], "start_time": 0, "columns": null, "finished": false,
+        "done": {"position": position, "lines": top.lines().count(), "records": 1, "failed": 0},
+        "output_length": 6, "errors_length": 0, "sections": [0, 0, 0],
+    });
+    let content = format!("fusion-checkpoint 1\n{header}\n");
+    let hash = fusion_runtime::string::hexadecimal(&Sha256::digest(&content));
+    sandbox.write("state", format!("{content}\n{hash}\n")).write(".out.partial", "\"old\"\n");
+}
+
+#[test]
+fn a_table_that_version_1_read_otherwise_is_started_over() {
+    let job = ["--stream", "--checkpoint", "state", "-o", "out", "-e", "(r => r.v)", "in.csv"];
+    for (top, is_read_alike) in [
+        ("id,v\n1,x\n", true),
+        ("Export\nid;v\n1;x\n", true),
+        ("id|v\n1|x\n", false),
+        ("Account:,123,,\nid,v,a,b\n1,x,2,3\n", false),
+    ] {
+        let sandbox = Sandbox::new();
+        begin_table_in_version_1(&sandbox, &job, top);
+        let outcome = sandbox.run(&job).exits(0);
+        assert_eq!(outcome.err.contains("starts over"), !is_read_alike, "{top:?}");
+        let first = if is_read_alike { "\"old\"\n" } else { "\"x\"\n" };
+        assert!(sandbox.read("out") == first.to_owned() + &"\"x\"\n".repeat(5_000), "{top:?}");
+        assert_eq!(sandbox.files(), ["in.csv", "out"]);
+    }
 }

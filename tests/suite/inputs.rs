@@ -1,5 +1,7 @@
 //! Files as people really have them.
 
+use std::io::{BufRead, BufReader, Write};
+
 use fastrand::Rng;
 
 use crate::support::{Outcome, Sandbox, gzip, lines};
@@ -27,6 +29,35 @@ fn unicode_needs_no_flag() {
     }
     Sandbox::new().feed(&["-e", "@negate"], b"\xFF\xFE1\0").exits(0).prints("-1\n");
     read("in", b"\xFF\xFE\0\x001\0\0\0", &[]).exits(2).says("UTF-32");
+}
+
+#[test]
+fn utf16_with_little_ascii_is_read_or_refused() {
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        let wide = |text: &str| text.encode_utf16().flat_map(order).collect::<Vec<_>>();
+        let long = "я".repeat(300);
+        for text in ["имя,город\nАня,Москва\n", "όνομα\nΆννα\n", "名前,都市\n花子,東京\n", &long]
+        {
+            let outcome = read("in", wide(text), &["--from", "lines", "--raw"]).exits(0);
+            outcome.prints(&lines(text.lines()));
+        }
+        for text in ["名前\n花子\n", "上海市,北京市\n1,2\n"] {
+            read("in.csv", wide(text), &[]).exits(2).prints("").says("--encoding");
+        }
+    }
+}
+
+#[test]
+fn a_first_line_in_a_code_page_keeps_no_pipe_waiting() {
+    for line in [&b"caf\xE9\n"[..], b"caf\xE9\x01Bern\n"] {
+        let sandbox = Sandbox::new();
+        let job = ["--stream", "--from", "lines", "-e", "(x => x)"];
+        let mut child = sandbox.command(&job).spawn().unwrap();
+        child.stdin.as_ref().unwrap().write_all(&[line, b"ok\n"].concat()).unwrap();
+        let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
+        assert_eq!(answers.next().unwrap().unwrap(), "\"ok\"");
+        assert_eq!(child.wait().unwrap().code(), Some(1));
+    }
 }
 
 #[test]
@@ -162,7 +193,7 @@ fn a_bad_checksum_comes_after_the_same_records_on_any_number_of_threads() {
     let text = lines(0..60_000);
     let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
     encoder.include_checksum(true).unwrap();
-    std::io::Write::write_all(&mut encoder, text.as_bytes()).unwrap();
+    encoder.write_all(text.as_bytes()).unwrap();
     for (mut packed, from_end) in [(encoder.finish().unwrap(), 1), (gzip(&text), 5)] {
         let at = packed.len() - from_end;
         packed[at] ^= 1;

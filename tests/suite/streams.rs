@@ -109,11 +109,15 @@ fn large_records_and_large_results_keep_their_order() {
 
 #[test]
 fn results_come_while_the_input_stays_open() {
-    let exchanges: [(&str, &[(&str, &str)]); 4] = [
+    let exchanges: [(&str, &[(&str, &str)]); 8] = [
         ("auto", &[("1\n", "1"), ("{\"a\":2}\n{", "{\"a\":2}"), ("}\n", "{}")]),
         ("auto", &[("[\n1\n]\n", "[1]"), ("[\n]", "[]")]),
         ("array", &[("[1,\n", "1"), ("{}]", "{}")]),
         ("csv", &[("a,b\n1,2\n", r#"{"a":"1","b":"2"}"#), ("3,4\n", r#"{"a":"3","b":"4"}"#)]),
+        ("csv", &[("a,b,\n1,2,\n", r#"{"a":"1","b":"2"}"#)]),
+        ("csv", &[("a,2020,\nx,y,\n", r#"{"a":"x","2020":"y"}"#)]),
+        ("csv", &[("a:,b:\nx,y\n", r#"{"a:":"x","b:":"y"}"#)]),
+        ("lines", &[("a\x01b\n", r#""a\u0001b""#)]),
     ];
     for (format, exchange) in exchanges {
         let sandbox = Sandbox::new();

@@ -96,7 +96,24 @@ fn a_header_that_looks_like_data_gets_a_note() {
         read("in.csv", text, &[]).exits(0).says("--no-header");
         quietly(text, &["--header-line", "1"]);
     }
+    for text in [
+        "Ann,34\nBo,\nCy,35",
+        "Ann,34\nBo,n/a\nCy,35",
+        "Ann,1990\nBo,\nCy,1985",
+        "2024-01-01 10:00:00 UTC,start\n2024-01-01 11:00:00 CET,stop",
+        "Ann,1.5e-3\nBo,2",
+        "A-1001,x\nB-1002,y",
+        "Ann,$5.00\nBo,$12.50",
+        "Ann,12%\nBo,7.5%",
+        "fdeadbee-abcd-4bad-acdc-facefeedbeef,x\n123e4567-e89b-12d3-a456-426614174000,y",
+        "user7,x\nuser12,y",
+        "Ann,true\nBo,false",
+    ] {
+        read("in.csv", text, &[]).exits(0).says("--no-header");
+    }
     quietly("country,2019,2020\nDE,1,2", &[]);
+    quietly("country,2019,2020\nDE,,2", &[]);
+    quietly("col1,FY2019,q101\nval1,5,yes", &[]);
     quietly("country,2020-01-01\nDE,1", &[]);
     quietly("1;Ann\n\n2;Bo;x", &["--no-header"]).prints("[\"1\",\"Ann\"]\n[\"2\",\"Bo\",\"x\"]\n");
     quietly("1,2\n3,4", &["--names", "a,b"]).prints(ROWS);
@@ -115,6 +132,24 @@ fn the_quote_can_be_another_or_none() {
     quietly("'a',b\n'x\n''y''',\"", &["--quote", "'"])
         .prints(&lines([json!({"a": "x\n'y'", "b": "\""})]));
     read("in.csv", "", &["--quote", ";", "--delimiter", ";"]).exits(2).says("a character each");
+}
+
+#[test]
+fn rows_between_two_stray_quotes_get_a_note() {
+    for text in [
+        "id,t,\n1,\"Open,\n2,x,\n3,12 inch\",\n",
+        "t\n\"Open\nx\n12 inch\"\n",
+        "id,t\n1,\"Open\n2\n3,12 inch\"\n",
+        "id,t\n1,\"Open\n2,x,y\n3,12 inch\"\n",
+        "id,t,n\n1,\"Open,5\n2,x\n3,12 inch\",6\n",
+    ] {
+        read("in.csv", text, &[]).exits(0).says("--quote none");
+    }
+    for cell in ["one\ntwo", "Dear Ann,\n\nthanks, and bye\nBo", "1 Main St\nBern, CH\n3000"] {
+        quietly(&format!("id,t\n1,\"{cell}\"\n"), &[]);
+        quietly(&format!("t,a,b\n\"{cell}\",1,2\n"), &[]);
+    }
+    quietly("t\n\"Dear Ann,\nthanks\"\n\"a \"\"b\"\"\nc\"\n", &[]);
 }
 
 #[test]
@@ -152,6 +187,10 @@ fn comments_are_skipped_when_asked() {
     for text in ["# x, y\na,b\n1,2", "# x\na,b\n1,2", "a,b\n1,2\n# x, y", "a,b\n1,2\n#x"] {
         read("in.csv", text, &[]).says("--comment");
     }
+    for comment in ["## end, really", "#end, really", "#the end,really", "#---,---"] {
+        read("in.csv", format!("x,y\n1,2\n{comment}\n"), &[]).exits(0).says("--comment");
+    }
+    read("in.csv", "x,y\n1,2\n# end\n", &["--lenient"]).exits(0).says("--comment");
     quietly("#,colour\n1,#fff\n#2,#000", &[]);
 }
 
@@ -161,6 +200,7 @@ fn a_preamble_is_skipped_with_notes() {
         "Report,,\nDate:,2024-01-05,\n",
         "Account,123,\nPeriod,March,\n,,\n",
         "Account:,x\nPeriod:,March\n\n",
+        "Account:,123,\nPeriod,March,\n",
         "Sales | March\n",
         "Sales; March\n",
     ] {
@@ -173,6 +213,20 @@ fn a_preamble_is_skipped_with_notes() {
         json!({"a": "x", "b": "y", "column_3": "z"}),
         json!({"a": "1", "b": "2"}),
     ]));
+}
+
+#[test]
+fn in_doubt_the_first_line_is_the_header() {
+    let outcome = read("in.csv", "name,score,,\nAnn,n/a,absent,ill\nBo,12,,\n", &[]).exits(0);
+    outcome.says("--header-line").prints(&lines([
+        json!({"name": "Ann", "score": "n/a", "column_3": "absent", "column_4": "ill"}),
+        json!({"name": "Bo", "score": "12"}),
+    ]));
+    let outcome = read("in.csv", "tags\nred|blue\n1|2\n", &[]).exits(0).says("--header-line 2");
+    outcome.prints(&lines(["red|blue", "1|2"].map(|tags| json!({"tags": tags}))));
+    for (title, flags) in [("Export\n\n", &[][..]), ("Export\n", &["--delimiter", "|"])] {
+        read("in.csv", format!("{title}a|b\n1|2\n3|4"), flags).exits(0).prints(ROWS).says("Export");
+    }
 }
 
 #[test]

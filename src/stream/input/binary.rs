@@ -7,6 +7,8 @@ use memchr::memchr;
 use crate::stream::common::error::invalid_data;
 
 const SAMPLE: usize = 2 << 10;
+/// As much of a long first line is judged.
+const LINE: usize = 512;
 /// Some writers of tables separate cells by up to three or four control characters.
 const MOST_KINDS_OF_CONTROL: u32 = 4;
 
@@ -24,19 +26,12 @@ const SIGNATURES: [(usize, &[u8], &str); 10] = [
     (257, b"ustar  \0", "tar, which `tar -xOf` unpacks"),
 ];
 
-/// Refuses an input that starts with `head` unless it is text. A first line that is plainly text
+/// Refuses an input that starts with `head` unless it is text. A first line that passes for text
 /// settles that, so that a pipe is not kept waiting.
-pub(in crate::stream) fn require_text(
-    head: &[u8],
-    is_all: bool,
-    lenient: bool,
-) -> Option<io::Result<()>> {
+pub(in crate::stream) fn require_text(head: &[u8], is_all: bool) -> Option<io::Result<()>> {
     let sample = &head[..head.len().min(SAMPLE)];
-    if let Some(line) = memchr(b'\n', sample).map(|end| &sample[..end])
-        && !line.iter().copied().any(is_control)
-        && (lenient || str::from_utf8(line).is_ok())
-        && format_of(line).is_none()
-    {
+    let end = memchr(b'\n', sample).unwrap_or(LINE).min(LINE);
+    if sample.get(..end).is_some_and(passes_for_text) {
         return Some(Ok(()));
     }
     if sample.len() < SAMPLE && !is_all {
@@ -49,6 +44,15 @@ pub(in crate::stream) fn require_text(
         }
         None => Ok(()),
     })
+}
+
+/// Text may have control characters or be in a code page. If both, it must be mostly ASCII.
+fn passes_for_text(line: &[u8]) -> bool {
+    let printable = line.iter().filter(|byte| matches!(byte, b' '..=b'~')).count();
+    let is_legible = !line.iter().copied().any(is_control)
+        || str::from_utf8(line).is_ok()
+        || 3 * printable >= 2 * line.len();
+    is_legible && !is_noise(line) && format_of(line).is_none()
 }
 
 fn format_of(sample: &[u8]) -> Option<&'static str> {

@@ -36,8 +36,38 @@ pub(super) fn detect(
         let advice = "it is in UTF-32; convert it, as with `iconv -f UTF-32 -t UTF-8`";
         return Some(Err(invalid_data(advice)));
     }
-    let unmarked = || (declared.or_else(|| unmarked_utf16(sample)).unwrap_or(UTF_8), 0);
-    Some(Ok(Encoding::for_bom(sample).unwrap_or_else(unmarked)))
+    if let Some(marked) = Encoding::for_bom(sample) {
+        return Some(Ok(marked));
+    }
+    let encoding = match declared.or_else(|| unmarked_utf16(sample)) {
+        Some(encoding) => encoding,
+        None => utf16_of_other_script(sample, &head[sample.len()..], is_all)?.unwrap_or(UTF_8),
+    };
+    Some(Ok((encoding, 0)))
+}
+
+/// Text with little ASCII is known by the zero in its line feed, or else by the upper bytes of an
+/// alphabet. Returns `None` if it takes the first byte of the `rest`, which plain text never does.
+fn utf16_of_other_script(
+    sample: &[u8],
+    rest: &[u8],
+    is_all: bool,
+) -> Option<Option<&'static Encoding>> {
+    let (units, odd) = sample.as_chunks::<2>();
+    if units.len() < 2 || units.contains(&[0, 0]) || is_list_of_names(sample) {
+        return Some(None);
+    }
+    // Greek, Cyrillic, Hebrew, Arabic, Thai and Georgian, with ASCII between.
+    let is_alphabetic =
+        |upper: usize| units.iter().all(|unit| matches!(unit[upper], 0 | 3..=6 | 0x0E | 0x10));
+    let is_little = match odd {
+        [b'\n'] if is_alphabetic(1) || units.iter().any(|unit| unit[1] == 0) => {
+            rest.first().map(|&next| next == 0).or(is_all.then_some(false))?
+        }
+        _ => is_alphabetic(1),
+    };
+    let is_big = odd.is_empty() && (sample.ends_with(b"\0\n") || is_alphabetic(0));
+    Some(is_big.then_some(UTF_16BE).or(is_little.then_some(UTF_16LE)))
 }
 
 /// ASCII in UTF-16 leaves a zero in every second byte, and text in UTF-8 has next to none.

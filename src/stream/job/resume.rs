@@ -12,6 +12,7 @@ use crate::stream::common::error::StreamError;
 use crate::stream::input::Input;
 use crate::stream::output::sink::Outputs;
 use crate::stream::output::target::{Output, Partial, Target};
+use crate::stream::records::framing::Framing;
 
 pub(super) enum Start {
     New(Option<Saver>, Saved),
@@ -33,7 +34,17 @@ impl Job<'_> {
         let output = self.results.path().expect("a checkpoint has an output file");
         let unwritable = |cause| StreamError::write(&output.display().to_string(), cause);
         match saved {
-            Some(saved) if !saved.is_finished => return Ok(Start::Resumed(saver, saved)),
+            Some(saved) if !saved.is_finished => {
+                let Some(name) = self.table_read_otherwise(&saved)? else {
+                    return Ok(Start::Resumed(saver, saved));
+                };
+                notes.push(format!(
+                    "the version that saved the checkpoint took another delimiter or header line \
+                     for {name}, so the job starts over"
+                ));
+                let outset = saver.begin(self.outset(), saver.partial())?;
+                return Ok(Start::New(Some(saver), outset));
+            }
             Some(saved) => {
                 let partial = Partial::of(output, saver.partial());
                 if partial.publish_finished(saved.whole).map_err(unwritable)? {
@@ -53,6 +64,21 @@ impl Job<'_> {
         }));
         let outset = saver.begin(self.outset(), partial.number)?;
         Ok(Start::New(Some(saver), outset))
+    }
+
+    /// A table that version 0.1 has begun, and whose rows would now get other names or cells.
+    fn table_read_otherwise(&self, saved: &Saved) -> Result<Option<String>, StreamError> {
+        let (position, reading) = (saved.tally.position, &self.settings.reading);
+        let begun = position.input + usize::from(position.offset > 0);
+        for input in self.inputs.iter().take(begun).filter(|_| saved.partial.is_none()) {
+            let (name, Input::File(path)) = (input.name(), input) else { continue };
+            let text = Input::File(path.clone()).open(reading.encoding, self.control, None);
+            let mut text = text.map_err(|cause| StreamError::read(&name, cause))?;
+            if !Framing::is_as_in_first_version(&name, &mut text.stream, reading) {
+                return Ok(Some(name));
+            }
+        }
+        Ok(None)
     }
 
     fn admit(

@@ -134,17 +134,24 @@ impl RowDecoder {
         if contents.eq(table.header_cells.iter().map(Vec::as_slice)) {
             // One word may be a value too, but hardly all the names in order.
             Some(if table.width > 1 { &SKIPPED_HEADER } else { &KEPT_HEADER })
-        } else if row.spans_lines && lines_look_like_rows(written, table) {
+        } else if row.spans_lines && self.may_have_swallowed_rows(written, text, table) {
             Some(&SWALLOWED_ROWS)
-        } else if self.cells.len() < table.width {
+        } else if self.cells.len() < table.width && table.names.is_some() && !self.lenient {
             None
-        } else if written.starts_with(b"# ") {
+        } else if written.starts_with(b"#") && looks_like_comment(written, table.dialect) {
             Some(&POSSIBLE_COMMENT)
         } else {
             let unnamed = table.width + 1..=table.names.as_ref()?.len();
             let is_read = row.fault.is_none() && unnamed.contains(&self.used_width(text, table));
             is_read.then_some(&UNNAMED_CELL)
         }
+    }
+
+    fn may_have_swallowed_rows(&self, row: &[u8], text: &[u8], table: &Table) -> bool {
+        // Whoever doubles quotes knows how to quote.
+        let mut suspects = self.cells.iter().filter(|cell| cell.is_quoted && !cell.has_escapes);
+        lines_look_like_rows(row, table)
+            || suspects.any(|cell| is_delimited_like_rows(&text[cell.extent.clone()], table))
     }
 
     /// The named columns, and any others up to the last that is not blank.
@@ -241,7 +248,37 @@ fn holds_rows(row: &Row, text: &[u8], table: &Table) -> bool {
 fn lines_look_like_rows(row: &[u8], table: &Table) -> bool {
     let Dialect { delimiter, line_ends, .. } = table.dialect;
     let mut lines = row.split(|&byte| line_ends.includes(byte)).filter(|line| line.len() > 1);
-    table.width > 1 && lines.all(|line| memchr_iter(delimiter, line).count() + 1 == table.width)
+    let widths = [table.width, table.names.as_ref().map_or(table.width, Vec::len)];
+    table.width > 1
+        && lines.all(|line| widths.contains(&(memchr_iter(delimiter, line).count() + 1)))
+}
+
+/// Whether `cell` has about the delimiters that a row on each of its lines would leave in it, even
+/// if some are ragged. Punctuation does not count, and is known by the white space after it.
+fn is_delimited_like_rows(cell: &[u8], table: &Table) -> bool {
+    let Dialect { delimiter, line_ends, is_spaced, .. } = table.dialect;
+    let lines = cell.split(|&byte| line_ends.includes(byte));
+    let breaks = || lines.clone().skip(1).filter(|line| !line.trim_ascii().is_empty()).count();
+    let delimiters = memchr_iter(delimiter, cell);
+    if table.width <= 1 {
+        return delimiters.count() < breaks();
+    }
+    let parts_cells = |&at: &usize| match cell.get(at + 1) {
+        Some(b' ') => is_spaced,
+        next => !matches!(next, Some(b'\r' | b'\n')),
+    };
+    let found = delimiters.filter(parts_cells).count();
+    found > 0 && (1..=2 * found / (table.width - 1)).contains(&breaks())
+}
+
+/// Whether a `row` that starts with `#` goes on as prose or a rule does, unlike `#2` or `#fff`.
+#[cold]
+fn looks_like_comment(row: &[u8], dialect: Dialect) -> bool {
+    let mut cells = row[1..].split(|&byte| byte == dialect.delimiter);
+    let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || !byte.is_ascii();
+    let is_tag = |cell: &[u8]| cell.first().is_some_and(is_letter) && !cell.contains(&b' ');
+    !cells.next().is_some_and(is_tag)
+        || !dialect.is_spaced && cells.next().is_some_and(|cell| cell.starts_with(b" "))
 }
 
 fn describe(fault: Fault, row: &[u8], dialect: Dialect) -> String {

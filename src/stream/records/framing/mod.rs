@@ -18,7 +18,7 @@ pub(in crate::stream) use table::{Cell, Dialect, Fault, LONGEST_QUOTATION, Row, 
 use crate::stream::common::settings::{InputFormat, Reading};
 use crate::stream::input::{Lookahead, require_text};
 use json::{ArrayScanner, ValueScanner, values_span_lines};
-use table::RowScanner;
+use table::{RowScanner, Rules};
 
 /// How one input divides into records.
 pub(in crate::stream) enum Framing {
@@ -32,10 +32,10 @@ pub(in crate::stream) enum Framing {
 impl Framing {
     /// Settles the framing of the input called `name` from the settings and its first records.
     pub fn detect(name: &str, text: &mut Lookahead, reading: &Reading) -> io::Result<Self> {
-        let format = reading.format.unwrap_or_else(|| InputFormat::named_by(Path::new(name)));
+        let format = format_of(name, reading);
         let takes_any_bytes = format == InputFormat::Lines && reading.lenient;
         if reading.encoding.is_none() && !takes_any_bytes {
-            text.decide(|head, is_all| require_text(head, is_all, reading.lenient))?;
+            text.decide(require_text)?;
         }
         match format {
             InputFormat::Ndjson if reading.format.is_none() && values_span_lines(text) => {
@@ -45,9 +45,21 @@ impl Framing {
             InputFormat::Json => Ok(Framing::Values),
             InputFormat::Array => Ok(Framing::Array),
             InputFormat::Lines => Ok(Framing::Lines(text.decide(LineEnds::of_text))),
-            InputFormat::Csv => Table::detect(text, None, reading).map(Framing::Table),
-            InputFormat::Tsv => Table::detect(text, Some(b'\t'), reading).map(Framing::Table),
+            InputFormat::Csv | InputFormat::Tsv => {
+                Table::detect(text, format, reading, Rules::Current).map(Framing::Table)
+            }
         }
+    }
+
+    /// Whether version 0.1 found the same delimiter and header line, if the input is a table.
+    pub fn is_as_in_first_version(name: &str, text: &mut Lookahead, reading: &Reading) -> bool {
+        let format = format_of(name, reading);
+        let mut top = |rules| {
+            let table = Table::detect(text, format, reading, rules).ok()?;
+            Some((table.dialect.delimiter, table.length))
+        };
+        !matches!(format, InputFormat::Csv | InputFormat::Tsv)
+            || top(Rules::First) == top(Rules::Current)
     }
 
     /// Whether every line feed ends a record and nothing else ends a line, so that reading can
@@ -83,6 +95,10 @@ impl Framing {
             Framing::Table(table) => Scanner::Rows(RowScanner::new(table.dialect)),
         }
     }
+}
+
+fn format_of(name: &str, reading: &Reading) -> InputFormat {
+    reading.format.unwrap_or_else(|| InputFormat::named_by(Path::new(name)))
 }
 
 /// Finds the end of the last whole record in a text that grows, without going over it again.

@@ -4,6 +4,7 @@ mod dialect;
 mod header;
 mod quotation;
 mod scanner;
+mod sort;
 mod top;
 
 use std::collections::HashSet;
@@ -12,12 +13,14 @@ use std::io;
 pub(in crate::stream) use dialect::{Cell, Dialect, Fault, Row};
 pub(in crate::stream) use quotation::LONGEST_QUOTATION;
 pub(in crate::stream) use scanner::RowScanner;
+pub(in crate::stream) use top::Rules;
 
 use crate::stream::common::error::invalid_data;
 use crate::stream::common::note::Note;
-use crate::stream::common::settings::{Naming, Reading};
+use crate::stream::common::settings::{InputFormat, Naming, Reading};
 use crate::stream::input::Lookahead;
-use top::{DELIMITERS, Line, Top};
+use header::Heading;
+use top::{Line, Top};
 
 /// Each look at the top of a file starts afresh. Past this length, it waits for twice the text.
 const SHORT_TOP: usize = 64 << 10;
@@ -40,42 +43,47 @@ pub(in crate::stream) struct Table {
 }
 
 impl Table {
-    /// Reads the top of a file. The `expected` delimiter holds unless the header has none of it.
+    /// Reads the top of a file. In TSV, tabs are the delimiter unless the header has none.
     pub fn detect(
         text: &mut Lookahead,
-        expected: Option<u8>,
+        format: InputFormat,
         reading: &Reading,
+        rules: Rules,
     ) -> io::Result<Self> {
+        let expected = (format == InputFormat::Tsv).then_some(b'\t');
         let mut seen = 0;
         text.decide(|head, is_all| {
             if seen > SHORT_TOP && head.len() < 2 * seen && !is_all {
                 return None;
             }
             seen = head.len();
-            Self::from_top(Top::new(head, is_all, &reading.table)?, expected, reading.lenient)
+            Self::from_top(Top::new(head, is_all, &reading.table, rules)?, expected, reading)
         })
     }
 
     /// Returns `None` if it takes more of the file.
-    fn from_top(top: Top, expected: Option<u8>, lenient: bool) -> Option<io::Result<Self>> {
+    fn from_top(top: Top, expected: Option<u8>, reading: &Reading) -> Option<io::Result<Self>> {
         let (settings, (declared, start)) = (top.settings, top.declared_delimiter()?);
         let find = |delimiter| {
             let top = Top { delimiter: declared.or(delimiter), ..top };
-            let (titles, first) = match (settings.header_line, &settings.naming) {
-                (Some(line), _) => (Vec::new(), top.line_at(top.start_of_line(line)?)?),
+            let mut heading = match (settings.header_line, &settings.naming) {
+                (Some(line), _) => Heading::of(top.line_at(top.start_of_line(line)?)?),
                 (None, Naming::Header) => top.find_header(start)?,
-                (None, _) => (Vec::new(), top.line_at(start)?),
+                (None, _) => Heading::of(top.line_at(start)?),
             };
-            let Some(first) = first else { return Some((top, titles, None)) };
-            Some((top, titles, Some(top.unspaced(top.best_split(first)?)?)))
+            if let Some(first) = heading.first.take() {
+                heading.first = Some(top.unspaced(top.best_split(first)?)?);
+            }
+            Some((top, heading))
         };
-        let (mut top, mut titles, mut first) = find(expected)?;
-        if let Some(header) = first.as_ref().filter(|_| settings.has_header())
+        let (mut top, mut heading) = find(expected)?;
+        if let Some(header) = heading.first.as_ref().filter(|_| settings.has_header())
             && header.cells.len() == 1
-            && DELIMITERS.iter().any(|delimiter| header.written().contains(delimiter))
+            && top.rules.delimiters().any(|delimiter| header.written().contains(&delimiter))
         {
-            (top, titles, first) = find(None)?;
+            (top, heading) = find(None)?;
         }
+        let Heading { titles, first, runner_up } = heading;
         let length = match &first {
             Some(header) if settings.has_header() => header.next,
             Some(_) => start,
@@ -95,7 +103,12 @@ impl Table {
         let is_guessed = settings.header_line.is_none() && settings.naming == Naming::Header;
         let is_doubtful = is_guessed && top.looks_like_data(&first)?;
         let line = top.number_of(&first);
+        if is_guessed && reading.encoding.is_none() && !reading.lenient && top.is_wide(&first)? {
+            let why = "it has zero bytes at its top; name its --encoding, such as utf-16le";
+            return Some(Err(invalid_data(why)));
+        }
         table.note_doubts(&first, line, is_guessed, is_doubtful);
+        table.notes.extend(runner_up.map(|other| passed_over(top.number_of(&other))));
         if settings.has_header() {
             table.header = first.written().to_vec();
         }
@@ -108,7 +121,7 @@ impl Table {
         match &settings.naming {
             Naming::Positions => table.width = first.cells.len(),
             Naming::Given(names) => table.name_columns(names, line),
-            Naming::Header => match objection_to(&first, lenient) {
+            Naming::Header => match objection_to(&first, reading.lenient) {
                 Some(why) => {
                     return Some(Err(invalid_data(format!("the header on line {line} {why}"))));
                 }
@@ -170,6 +183,11 @@ fn skipped(title: &Line, line: u64) -> (u64, Note) {
     let more = if text.starts_with('#') { "; to skip all comments, use --comment '#'" } else { "" };
     let advice = format!("if that is the header, use --header-line {line}{more}");
     (line, Note::about_input(format!("skipped the title `{text}`; {advice}")))
+}
+
+fn passed_over(line: u64) -> (u64, Note) {
+    let advice = format!("if it is the header, use --header-line {line}");
+    (line, Note::about_input(format!("took this line for a row of one cell; {advice}")))
 }
 
 fn objection_to(header: &Line, lenient: bool) -> Option<&'static str> {

@@ -7,11 +7,26 @@ use crate::stream::common::settings::TableSettings;
 use crate::stream::records::framing::LineEnds;
 
 /// On equal evidence the later one wins: a file that uses `;` often has commas in its numbers.
-pub(super) const DELIMITERS: [u8; 4] = [b',', b';', b'\t', BAR];
+const DELIMITERS: [u8; 4] = [b',', b';', b'\t', BAR];
 /// It separates the items of a cell more often than cells, and so needs better evidence.
-pub(super) const BAR: u8 = b'|';
+const BAR: u8 = b'|';
 /// The most rows that are asked which of several delimiters is meant.
 const VOTERS: usize = 10;
+
+/// How a table's top is judged.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::stream) enum Rules {
+    /// Those of version 0.1, which tell whether a job that it began can go on. They know of no
+    /// bars and no preambles, and ask one row about the delimiter.
+    First,
+    Current,
+}
+
+impl Rules {
+    pub(super) fn delimiters(self) -> impl Iterator<Item = u8> {
+        DELIMITERS.into_iter().filter(move |&byte| byte != BAR || self == Rules::Current)
+    }
+}
 
 /// What has arrived of a file. Each method returns `None` when it needs more.
 #[derive(Clone, Copy)]
@@ -20,6 +35,7 @@ pub(super) struct Top<'t> {
     pub is_all: bool,
     pub line_ends: LineEnds,
     pub settings: &'t TableSettings,
+    pub rules: Rules,
     /// If it is known.
     pub delimiter: Option<u8>,
 }
@@ -38,8 +54,13 @@ pub(super) struct Line<'t> {
 
 impl<'t> Top<'t> {
     /// The first line end outside quotes settles what ends a line.
-    pub fn new(text: &'t [u8], is_all: bool, settings: &'t TableSettings) -> Option<Self> {
-        let top = Self { text, is_all, line_ends: LineEnds::Any, settings, delimiter: None };
+    pub fn new(
+        text: &'t [u8],
+        is_all: bool,
+        settings: &'t TableSettings,
+        rules: Rules,
+    ) -> Option<Self> {
+        let top = Self { text, is_all, line_ends: LineEnds::Any, settings, rules, delimiter: None };
         let end = match top.dialect().comment_end(text, 0) {
             Some(end) => end,
             None => top.split(0, top.dialect().delimiter)?.extent.end,
@@ -118,7 +139,7 @@ impl<'t> Top<'t> {
             narrow(&mut rivals, |line| Some(line.cells.len() == names.len()))?;
         }
         let mut position = first.next;
-        for _ in 0..VOTERS {
+        for _ in 0..if self.rules == Rules::First { 1 } else { VOTERS } {
             if rivals.len() < 2 {
                 break;
             }
@@ -136,6 +157,11 @@ impl<'t> Top<'t> {
         Some(
             self.split(other.extent.start, line.dialect.delimiter)?.cells.len() == line.cells.len(),
         )
+    }
+
+    /// Whether `line` is split at bars, although nothing has said that they are the delimiter.
+    pub fn guesses_bars(self, line: &Line) -> bool {
+        line.dialect.delimiter == BAR && self.candidates().len() > 1
     }
 
     /// `line` again without the spaces, if one follows every delimiter.
@@ -168,7 +194,7 @@ impl<'t> Top<'t> {
         let is_free = |&delimiter: &u8| self.could_delimit(delimiter);
         match self.settings.delimiter.or(self.delimiter.filter(is_free)) {
             Some(delimiter) => vec![delimiter],
-            None => DELIMITERS.into_iter().filter(is_free).collect(),
+            None => self.rules.delimiters().filter(is_free).collect(),
         }
     }
 
