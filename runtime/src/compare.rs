@@ -37,9 +37,12 @@ impl Equality<'_> {
     fn of(&mut self, left: Value, right: Value) -> bool {
         match (left.view(), right.view()) {
             (View::Array(left), View::Array(right)) => {
+                self.descend(left.len());
                 left.len() == right.len()
-                    && self
-                        .of_all(&left.elements_within(self.heap), &right.elements_within(self.heap))
+                    && left
+                        .iter(self.heap)
+                        .zip(right.iter(self.heap))
+                        .all(|(left, right)| self.of(left, right))
             }
             (View::Function { id, captures }, View::Function { id: other, captures: others }) => {
                 id == other && self.of_all(captures, others)

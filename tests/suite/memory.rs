@@ -90,3 +90,16 @@ fn an_array_that_is_only_summed_is_not_built() {
     let source = "(n => n | @range |: (i => [i, i, i, i] | @reverse) | @length + n | @range |: (i => i) | @sum)";
     holds_in(2 * MEGABYTE, source, "100000", "5000050000");
 }
+
+#[test]
+fn a_small_part_of_a_changed_array_does_not_keep_the_rest() {
+    let source = "(n => n | @range |: (k => [(3000 | @range |: (i => i + k))[0 = 7], 3] | @take) | @flatten | @sum)";
+    holds_in(2 * MEGABYTE, source, "100", "10900");
+}
+
+#[test]
+fn a_loop_is_collected_when_its_products_turn_big() {
+    let source = "([0, _, below] => below, [n, big, below] =>
+      [n - 1, big, (big * ((60000 - n) // 5000) < -big) | (true => below + 1, false => below)] | @)";
+    holds_in(MEGABYTE, source, "[60000, 100000000000000000000000, 0]", "0");
+}

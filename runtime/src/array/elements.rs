@@ -37,10 +37,19 @@ impl Array {
     /// way down could outgrow any memory.
     #[inline]
     pub fn elements_within<'v>(self, heap: &Heap) -> Elements<'v> {
-        if self.0.tag() == Tag::Versioned {
+        if self.0.tag() != Tag::Array {
             heap.ensure_room(COPIED.get());
+            heap.poll();
         }
         self.elements()
+    }
+
+    /// The same one by one, for code that may stop early. Only a version far from its root is copied.
+    #[inline]
+    pub fn iter(self, heap: &Heap) -> impl ExactSizeIterator<Item = Value> + use<> {
+        let is_far = self.0.tag() == Tag::Versioned && !Window::of(self.0).is_near();
+        let copy = is_far.then(|| self.elements_within(heap));
+        (0..self.len()).map(move |at| copy.as_ref().map_or_else(|| self.peek(at), |copy| copy[at]))
     }
 
     /// Fills `cells`, which are as many as the elements.

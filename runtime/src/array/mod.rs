@@ -11,6 +11,7 @@ pub(crate) mod flat;
 mod range;
 mod versioned;
 
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 pub use elements::Elements;
@@ -22,6 +23,8 @@ use versioned::{Purpose, Window};
 
 /// A shorter array is copied when it changes, which is as quick and keeps it flat.
 pub const SHORTEST_VERSIONED: usize = 16;
+/// A part that is cut from a versioned array shares its buffer if it has one element in so many.
+const SMALLEST_SHARE: usize = 8;
 
 /// A value that is an array.
 #[derive(Clone, Copy)]
@@ -95,6 +98,27 @@ impl Array {
         }
     }
 
+    /// Like [`Array::slice`], but a small part of a versioned array is copied, since it would keep
+    /// the whole buffer alive.
+    #[inline]
+    pub fn cut(self, heap: &mut Heap, part: Range<usize>) -> Self {
+        let slice = self.slice(heap, part);
+        let is_small = slice.len() < SHORTEST_VERSIONED.max(self.len() / SMALLEST_SHARE);
+        if slice.0.tag() == Tag::Versioned && is_small {
+            Self(flat::of(slice.copy(heap)))
+        } else {
+            slice
+        }
+    }
+
+    /// Fresh cells that hold the elements.
+    fn copy<'v>(self, heap: &mut Heap) -> &'v mut [MaybeUninit<Value>] {
+        self.approach(heap);
+        let cells = heap.fresh_cells(self.len());
+        self.write_to(cells);
+        cells
+    }
+
     #[inline]
     fn unversioned_slice(self, part: Range<usize>) -> Self {
         Self(match self.0.tag() {
@@ -112,9 +136,7 @@ impl Array {
         if self.len() >= SHORTEST_VERSIONED {
             return Self(Window::over(heap, self).set(heap, position, element).value());
         }
-        self.approach(heap);
-        let cells = heap.fresh_cells(self.len());
-        self.write_to(cells);
+        let cells = self.copy(heap);
         cells[position].write(element);
         Self(flat::of(cells))
     }

@@ -107,6 +107,11 @@ impl Window {
         }
     }
 
+    /// Whether [`Window::peek`] takes few steps.
+    pub fn is_near(self) -> bool {
+        self.version.onwards().nth(NEAR + 1).is_none()
+    }
+
     /// Fills `cells` from the start of the window on.
     pub fn write_to(self, cells: &mut [MaybeUninit<Value>]) {
         let (wanted, path) = (self.start..self.start + cells.len(), self.version.path());
@@ -243,12 +248,17 @@ impl Version {
         self.rewrite(heap, Node::Change { next: to, cell, element: old });
     }
 
-    fn path(self) -> Path {
+    /// This version, and those between it and its root or base.
+    fn onwards(self) -> impl Iterator<Item = Self> {
         let next = |version: &Self| match version.node() {
             Node::Change { next, .. } => Some(next),
             _ => None,
         };
-        Path(std::iter::successors(Some(self), next).collect())
+        std::iter::successors(Some(self), next)
+    }
+
+    fn path(self) -> Path {
+        Path(self.onwards().collect())
     }
 
     #[cold]

@@ -115,7 +115,7 @@ fn slice(heap: &mut Heap, argument: Value) -> Outcome {
     match whole.view() {
         View::Array(array) => {
             let [start, end] = [start, end].map(|position| array::clamp(array.len(), position));
-            Ok(array.slice(heap, start..end.max(start)).value())
+            Ok(array.cut(heap, start..end.max(start)).value())
         }
         View::String(_) => Ok(string::slice(heap, whole, start, end)),
         _ => Err(WRONG.into()),
@@ -211,7 +211,7 @@ fn search(heap: &Heap, whole: Value, wanted: Value) -> Option<Option<usize>> {
     Some(match whole.as_array() {
         Some(array) => {
             poll_if_long(heap, array.len() * size_of::<Value>());
-            array.elements().iter().position(|&element| {
+            array.iter(heap).position(|element| {
                 poll_if_long(heap, wanted.bytes().len());
                 compare::equals(heap, wanted, element)
             })

@@ -277,8 +277,7 @@ impl<'h> Order<'h> {
                 left.cmp(right)
             }
             (View::Array(left), View::Array(right)) => {
-                let [left, right] = [left, right].map(|array| array.elements_within(self.heap));
-                self.of_each(left.iter().copied(), right.iter().copied())
+                self.of_each(left.iter(self.heap), right.iter(self.heap))
             }
             (View::Object(left), View::Object(right)) => {
                 let (left, right) = (self.sorted_members(left), self.sorted_members(right));

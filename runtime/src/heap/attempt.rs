@@ -42,7 +42,7 @@ impl Heap {
                 match change {
                     Change::Array { array, end, room } => flat::set_room(array, end, room),
                     Change::String { string, end, room } => {
-                        self.text_positions.clear();
+                        self.text_positions.forget(string::spare(string, end, room));
                         string::set_room(string, end, Some(room));
                     }
                     Change::Table(dict) => dict.unlog(),

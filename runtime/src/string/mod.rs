@@ -171,6 +171,12 @@ fn regrow(heap: &mut Heap, string: Value, end: End, added: &str) -> Value {
     grown
 }
 
+/// The addresses of so much room at `end` of `string`.
+pub(crate) fn spare(string: Value, end: End, room: usize) -> Range<usize> {
+    let (start, stop) = (string.address(), string.address() + string.count());
+    if end == End::Front { start - room..start } else { stop..stop + room }
+}
+
 /// The addresses that must survive with `string`: its text, neighbours and spare room.
 pub(crate) fn footprint(string: Value) -> Range<usize> {
     let neighbour = usize::from(string.has_flag(GROWABLE));

@@ -58,7 +58,7 @@ fn after(text: &str, count: usize) -> &str {
     characters.as_str()
 }
 
-/// The counts for each stretch of memory, by the address of its first boundary.
+/// The counts for each stretch of memory, by the address of its first boundary. No two overlap.
 #[derive(Default)]
 pub(crate) struct Positions(BTreeMap<usize, Counts>);
 
@@ -84,18 +84,26 @@ impl Positions {
         }
     }
 
-    /// Drops the counts of the texts in `memory`.
+    /// Drops the count of each block that lies in `memory`, wholly or in part.
     #[inline]
     pub fn forget(&mut self, memory: Range<usize>) {
-        while let Some((&first, _)) = self.0.range(memory.clone()).next() {
-            self.0.remove(&first);
+        while let Some((&first, counts)) = self.0.range_mut(..memory.end).next_back()
+            && end_of(first, counts) > memory.start
+        {
+            let above = (memory.end - first).div_ceil(BLOCK);
+            let below = memory.start.checked_sub(first).map_or(0, |bytes| bytes / BLOCK + 1);
+            let rest = (above + 1 < counts.len()).then(|| without_front(counts, above, below));
+            counts.truncate(below);
+            if counts.len() < 2 {
+                self.0.remove(&first);
+            }
+            self.0.extend(rest.map(|rest| (first + above * BLOCK, rest)));
         }
     }
 
     fn of<'t>(&'t mut self, text: &'t str) -> Measured<'t> {
         let start = text.as_ptr() as usize;
         let (first, last) = (start.next_multiple_of(BLOCK), (start + text.len()) / BLOCK * BLOCK);
-        let end_of = |from: usize, counts: &Counts| from + (counts.len() - 1) * BLOCK;
         // Texts that share a whole block lie in one buffer, and so are freed together.
         let nearest = self.0.range(..last).next_back();
         let known = nearest.map(|(&from, counts)| from..end_of(from, counts));
@@ -148,6 +156,17 @@ impl Measured<'_> {
         let offset = self.lead + (number - self.boundaries.start) * BLOCK;
         (offset, (self.counts[number] - self.origin) as usize)
     }
+}
+
+/// The last boundary of the stretch that starts at `first`.
+fn end_of(first: usize, counts: &Counts) -> usize {
+    first + (counts.len() - 1) * BLOCK
+}
+
+/// Takes the counts from `start` on, and leaves the first `kept`, without copying the rest.
+fn without_front(counts: &mut Counts, start: usize, kept: usize) -> Counts {
+    let front = counts.drain(..start).take(kept).collect();
+    std::mem::replace(counts, front)
 }
 
 /// The characters that start within a block or a part of one.

@@ -68,3 +68,26 @@ fn abandoned_attempts_do_not_make_the_state_be_copied() {
     }
     assert!(heap.used() < 20 << 20, "{} bytes", heap.used());
 }
+
+#[test]
+fn the_characters_of_a_text_are_counted_rightly_after_its_growth_is_undone() {
+    for_seeds(20, |rng| {
+        let mut heap = Heap::default();
+        let mut state = heap.string(&"é".repeat(600));
+        for _ in 0..60 {
+            heap.begin_attempt();
+            let part = heap.string(&rng.choice(["a", "é", "東"]).unwrap().repeat(rng.usize(..150)));
+            let [left, right] = if rng.bool() { [state, part] } else { [part, state] };
+            let next = string::concat(&mut heap, left, right);
+            let tail = string::slice(&mut heap, next, rng.i64(-900..0), i64::MAX);
+            for text in [tail, next] {
+                assert_eq!(string::length(&mut heap, text), text.as_str().unwrap().chars().count());
+            }
+            match rng.u8(..3) {
+                0 => state = next,
+                // SAFETY: what the attempt made is dropped here.
+                _ => unsafe { heap.abandon_attempt() },
+            }
+        }
+    });
+}

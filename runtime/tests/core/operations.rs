@@ -18,6 +18,7 @@ pub const ON_VERSIONS: &[Operation] = &[
     prepend,
     pop,
     pop,
+    slice,
     set_element,
     set_element,
     set_elements,
@@ -168,7 +169,10 @@ fn slice(shop: &mut Workshop) -> Tracked {
     // Slices that still touch an end of their buffer are the ones that can grow.
     let start = if shop.rng.bool() { 0 } else { shop.rng.usize(..=elements.len()) };
     let end = if shop.rng.bool() { elements.len() } else { shop.rng.usize(start..=elements.len()) };
-    an_array(value.slice(shop.heap, start..end), elements[start..end].to_vec())
+    an_array(
+        [Array::slice, Array::cut][shop.rng.usize(..2)](value, shop.heap, start..end),
+        elements[start..end].to_vec(),
+    )
 }
 
 fn set_element(shop: &mut Workshop) -> Tracked {
@@ -201,6 +205,7 @@ fn pop(shop: &mut Workshop) -> Tracked {
 fn get(shop: &mut Workshop) -> Tracked {
     let (array, elements) = shop.array();
     let Some(position) = shop.rng.choice(0..elements.len()) else { return atom(shop) };
+    elements[position].check(array.iter(shop.heap).nth(position).unwrap());
     elements[position].check(array.get(shop.heap, position));
     an_array(array, elements)
 }

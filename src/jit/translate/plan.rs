@@ -5,7 +5,7 @@ use fusion_runtime::{Tag, TagSet};
 use super::arithmetic::is_inline;
 use super::loops;
 use crate::interp::Routine;
-use crate::ir::{BlockId, Callee, Exit, Function, FunctionId, Inst, Op, Prim, Var};
+use crate::ir::{BlockId, Callee, Exit, Function, FunctionId, Inst, Op, Operand, Prim, Var};
 use crate::jit::Options;
 
 const LARGEST_SMALL: u64 = 1 << 24;
@@ -92,7 +92,13 @@ impl<'a> Plan<'a> {
             op if is_inline(op)
                 || matches!(op, Op::Take(_) | Op::Conclude(_) | Op::Prim(Prim::Length)) =>
             {
-                !self.options.speculates || seen.is_empty() || !seen.is_within(TagSet::IMMEDIATE)
+                // With a big operand, the next result may be big too.
+                let is_big = |arg: &Operand| match *arg {
+                    Operand::Var(var) => self.seen(var).contains(Tag::BigInt),
+                    Operand::Const(value) => value.tag() == Tag::BigInt,
+                };
+                let is_plain = !seen.is_empty() && seen.is_within(TagSet::IMMEDIATE);
+                !self.options.speculates || !is_plain || inst.args.iter().any(is_big)
             }
             _ => true,
         };
