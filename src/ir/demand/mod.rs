@@ -3,8 +3,9 @@
 //! This is a backward analysis of the optimised IR. Each operation turns what is needed of its
 //! result into what is needed of its operands. A function is analysed once for each need of its
 //! result, and recursion is solved by repeating until nothing grows. Whatever goes out of sight,
-//! into a built-in, a closure or an error, is needed in full.
+//! into a closure, an error or most built-ins, is needed in full.
 
+mod builtins;
 mod need;
 
 use std::mem;
@@ -197,13 +198,13 @@ fn operand_needs(inst: &Inst, result: Need) -> Vec<Need> {
         {
             each(Need::outline())
         }
+        Op::Builtin(builtin) => each(builtins::argument_need(builtin.0.name, &result)),
         Op::Take(Reducer::Length) => Vec::new(),
         Op::MakeClosure(_)
         | Op::Take(_)
         | Op::Conclude(_)
         | Op::Raise
         | Op::Prim(Prim::Equal | Prim::ToString)
-        | Op::Builtin(_)
         | Op::Call(_)
         | Op::Effect(_) => each(Need::Everything),
         Op::Join

@@ -178,6 +178,17 @@ fn demand_is_what_the_program_can_observe() {
         ("(x => x.items |: (item => item.id))", "{items: {[]: {id: text}}}"),
         ("(x => x.items | @length)", "{items: {*: text}}"),
         ("(x => x.a | @keys)", "{a: all}"),
+        (
+            r#"(xs => {"f": (x => x.k), "xs": xs} | @sortBy |: (x => x.a))"#,
+            "{[]: {a: text, k: all}}",
+        ),
+        (r#"(xs => {"f": (x => x.k), "xs": xs} | @maxBy | (x => x.a))"#, "{[]: {a: text, k: all}}"),
+        (
+            r#"(xs => {"f": (x => x.k), "xs": xs} | @groupBy | @values |: (g => g[0].a))"#,
+            "{[]: {a: text, k: all}}",
+        ),
+        ("(xs => [xs | @reverse, 1, 3] | @slice |: (x => x.a))", "{[]: {a: text}}"),
+        ("(x => x | @values | @length)", "{*: {}}"),
         ("(x => !x.a)", "{a: all}"),
         ("({\"next\": next} => next | @, _ => 0)", "{next: {next: {next: all}}}"),
         ("(x => x.a == x.b)", "{a: all, b: all}"),
