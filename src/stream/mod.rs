@@ -84,7 +84,7 @@ pub(crate) enum Ending {
     Failed,
     /// The output would have replaced an input whose failed records are kept nowhere else.
     InputKept,
-    /// The output would have replaced a file, although every record failed.
+    /// The output would have replaced a file, although records failed and none gave a result.
     OutputKept,
     /// The run was stopped from outside.
     Interrupted,

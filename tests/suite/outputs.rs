@@ -137,7 +137,7 @@ fn a_run_with_failures_and_no_result_leaves_the_old_file() {
     let modes: [&[&str]; 4] =
         [&[], &["--fold", "0"], &["--slurp"], &["--checkpoint", "state", "--errors", "/dev/null"]];
     for mode in modes {
-        run(&[mode, &["-e", SAME, "in"]].concat(), "").exits(1).says("every record failed");
+        run(&[mode, &["-e", SAME, "in"]].concat(), "").exits(1).says("none gave a result");
         assert_eq!(sandbox.read("out"), "old");
         assert_eq!(sandbox.files(), ["in", "out"]);
     }

@@ -177,7 +177,7 @@ impl Run<'_> {
         let why_untouched = match summary.ending {
             Ending::Interrupted => return Ok(interrupt::conclude()),
             Ending::InputKept => Some("records failed; --errors FILE would keep them"),
-            Ending::OutputKept => Some("every record failed"),
+            Ending::OutputKept => Some("records failed, and none gave a result"),
             Ending::Complete | Ending::Failed => None,
         };
         if let Some((why, path)) = why_untouched.zip(self.flags.output.file()) {
