@@ -311,3 +311,33 @@ fn a_table_that_version_1_read_otherwise_is_started_over() {
         assert_eq!(sandbox.files(), ["in.csv", "out"]);
     }
 }
+
+/// The fixture has the state 100 for its one group, and has seen and written the result `"104"`.
+#[test]
+fn checkpoints_of_version_2_resume_unless_their_annex_is_damaged() {
+    let flags = [
+        ["--group-by", r#"(_ => "all")"#],
+        ["--scan", "0"],
+        ["-e", r#"([sum, n] => [sum + n, "\(sum + n)"])"#],
+        ["--then", r#"([_, sum] => "total \(sum)")"#],
+        ["--unique-by", "(text => text)"],
+        ["--limit", "2"],
+        ["--checkpoint", "state"],
+        ["-o", "out"],
+    ];
+    let args = [flags.as_flattened(), &["in"]].concat();
+    let (sandbox, saved) = (with_old_input(), include_bytes!("../fixtures/midway-2.checkpoint"));
+    sandbox.write(".out.partial", "\"104\"\ncut off");
+
+    let mut damaged = *saved;
+    damaged[saved.len() - 70] ^= 1;
+    for bytes in [&damaged[..], &saved[..saved.len() - 66]] {
+        sandbox.write("state", bytes).stream(&args, "").exits(2).says("damaged");
+    }
+    sandbox.write("state", saved);
+    let changed = [&args[..], &["--where", "(_ => true)"]].concat();
+    sandbox.stream(&changed, "").exits(2).says("--where has changed");
+
+    assert_eq!(sandbox.stream(&args, "").exits(1).reports()[0]["line"], 3);
+    assert_eq!(sandbox.read("out"), "\"104\"\n\"total 104\"\n");
+}
