@@ -25,14 +25,14 @@ impl Program {
                 worker.evaluate(root).map_err(|failure| worker.error(&failure).while_loading())?;
             let entry = self.0.shared.module.lock().entry_point(value);
             entry.map(|entry| Function { root, entry }).map_err(|_| {
-                let members =
-                    [("got", value.kind().name().into()), ("path", worker.heap().string(name))];
-                let error = fusion_runtime::Error::structured(
-                    worker.heap(),
-                    "apply_non_function",
-                    &members,
-                );
-                let failure = Failure::Raised { payload: error.payload, site: 0 };
+                let failure = worker.guard(|heap| {
+                    let members =
+                        [("got", value.kind().name().into()), ("path", heap.string(name))];
+                    let error =
+                        fusion_runtime::Error::structured(heap, "apply_non_function", &members);
+                    Failure::Raised { payload: error.payload, site: 0 }
+                });
+                let (Ok(failure) | Err(failure)) = failure;
                 let hint = format!("{name} takes a function, such as (record => record.id)");
                 worker.error(&failure).while_loading().with_hint(hint)
             })

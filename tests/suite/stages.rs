@@ -101,6 +101,16 @@ fn a_table_has_its_header_first_and_in_every_file() {
 }
 
 #[test]
+fn a_long_last_result_is_printed_in_order_or_not_at_all() {
+    let run = |source| {
+        let args = ["--slurp", "--each", "--threads", "3", "-e", source];
+        Sandbox::new().stream(&args, lines(0..9000))
+    };
+    run("@reverse").exits(0).prints(&lines((0..9000).rev()));
+    run("(all => [...all, [@negate]])").exits(1).prints("").says("not_serializable");
+}
+
+#[test]
 fn a_group_that_fails_costs_only_itself() {
     let input = lines((0..20_000).map(|n| if n < 2 { n } else { 2 })) + "3\n";
     let source = "([1, _] => !\"one\", [key, all] => [key, all | @length])";

@@ -50,6 +50,13 @@ trait Target: Sized {
 
     fn copy(&mut self, value: Value) -> Value;
 
+    /// The same as [`Target::duplicate`] for a string, which is what most values with memory are.
+    #[inline(always)]
+    fn duplicate_string(&mut self, string: Value) -> Value {
+        let bytes = string.bytes();
+        string.moved_to(self.store(bytes.as_ptr(), bytes.len())).with_flags(0, GROWABLE)
+    }
+
     /// Copies the memory that `value` points at, and through [`Target::copy`] the values in it.
     fn duplicate(&mut self, value: Value) -> Value {
         let copy = match value.tag() {
@@ -86,10 +93,11 @@ trait Target: Sized {
         if copy.is_growable() { copy.with_flags(0, GROWABLE) } else { copy }
     }
 
+    #[inline(always)]
     fn store(&mut self, source: *const u8, bytes: usize) -> usize {
         let target = self.allocate(bytes);
         // SAFETY: `duplicate` passes the extent of a live value, and the allocation is fresh.
-        unsafe { ptr::copy_nonoverlapping(source, target, bytes) };
+        unsafe { copy_bytes(source, target, bytes) };
         target as usize
     }
 
@@ -109,13 +117,50 @@ impl Target for Heap {
 
     // A parent lies below its children here. That breaks no invariant of the collector, because
     // no mark is taken between the two.
-    #[inline]
+    #[inline(always)]
     fn copy(&mut self, value: Value) -> Value {
         if value.pointee().is_none() {
             return value;
         }
+        if value.tag() == Tag::String {
+            return self.duplicate_string(value);
+        }
         self.check_stack();
-        self.duplicate(value)
+        if !matches!(value.tag(), Tag::Shaped | Tag::Array) {
+            return self.duplicate(value);
+        }
+        self.copy_cells(value)
+    }
+}
+
+impl Heap {
+    /// Copies a flat array or a shaped object, and writes each cell only once.
+    fn copy_cells(&mut self, value: Value) -> Value {
+        let parts = value.children();
+        let cells = self.fresh_cells(parts.len());
+        for (cell, &part) in cells.iter_mut().zip(parts) {
+            cell.write(self.copy(part));
+        }
+        let copy = value.moved_to(cells.as_ptr() as usize);
+        if copy.is_growable() { copy.with_flags(0, GROWABLE) } else { copy }
+    }
+}
+
+/// Spares the few bytes of a usual string a call.
+///
+/// # Safety
+/// As for [`ptr::copy_nonoverlapping`].
+#[inline(always)]
+unsafe fn copy_bytes(source: *const u8, target: *mut u8, count: usize) {
+    // SAFETY: each piece lies within the first `count` bytes.
+    let piece =
+        |at, size| unsafe { ptr::copy_nonoverlapping(source.add(at), target.add(at), size) };
+    let both_ends = |size| [0, count - size].into_iter().for_each(|at| piece(at, size));
+    match count {
+        1..4 => [0, count / 2, count - 1].into_iter().for_each(|at| piece(at, 1)),
+        4..8 => both_ends(4),
+        8..=16 => both_ends(8),
+        _ => piece(0, count),
     }
 }
 

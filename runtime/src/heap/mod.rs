@@ -17,6 +17,7 @@ mod copy;
 mod limit;
 mod pack;
 mod pages;
+mod settle;
 
 use std::any::{Any, TypeId};
 use std::mem::{MaybeUninit, offset_of};

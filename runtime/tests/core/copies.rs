@@ -39,6 +39,39 @@ fn imported_values_stand_alone() {
 }
 
 #[test]
+fn packed_values_come_back_exactly() {
+    for_seeds(30, |rng| {
+        check_copies(rng, |source, target, value| {
+            let mut bytes = Vec::new();
+            source.pack(value, &mut bytes);
+            let mut rest = &bytes[..];
+            // SAFETY: this process has just packed them.
+            let copy = unsafe { target.unpack(&mut rest) };
+            assert!(rest.is_empty());
+            copy
+        });
+    });
+}
+
+#[test]
+fn only_a_state_that_stands_alone_takes_the_place_of_the_last() {
+    let heap = &mut Heap::default();
+    let name = heap.string("older");
+    let old = heap.array(&[name, 1_i64.into()]);
+    let (mark, used) = (heap.mark(), heap.used());
+    let newer_name = heap.string("newer");
+    for parts in [&[newer_name, name][..], &[old, name], &[name]] {
+        let new = heap.array(parts);
+        // SAFETY: none of these can take its place, so nothing is freed.
+        assert_eq!(unsafe { heap.settle(mark, old, new) }.data(), new.data());
+    }
+    let new = heap.array(&[2.5.into(), name]);
+    // SAFETY: only the state is used afterwards.
+    let state = unsafe { heap.settle(mark, old, new) };
+    assert_eq!((&*format!("{state:?}"), heap.used()), (r#"[2.5, "older"]"#, used));
+}
+
+#[test]
 fn kept_values_stand_alone() {
     for_seeds(30, |rng| {
         let mut pool = Pool::default();

@@ -24,6 +24,8 @@ pub(in crate::stream) struct Entry {
     /// The bytes of its text, and of each of its keys.
     pub length: usize,
     pub key_lengths: [u32; 3],
+    /// Whether its worker knows that it is not the first with its identity.
+    pub is_duplicate: bool,
     /// What its batch held once its record was done, which is all that counts if it is the last.
     pub so_far: Option<SoFar>,
 }

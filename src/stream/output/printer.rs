@@ -129,16 +129,16 @@ impl<'a> Printer<'a> {
 }
 
 /// Looks at no more values than are `left`.
+#[inline(always)]
 fn is_surely_json(value: Value, left: &mut usize) -> bool {
+    fn are_all(parts: &[Value], left: &mut usize) -> bool {
+        let Some(rest) = left.checked_sub(parts.len()) else { return false };
+        *left = rest;
+        parts.iter().all(|&part| is_surely_json(part, left))
+    }
     match value.tag() {
         Tag::Float | Tag::SpelledFloat => value.as_float().is_some_and(f64::is_finite),
-        Tag::Array | Tag::Shaped => {
-            let parts = value.children();
-            left.checked_sub(parts.len()).is_some_and(|rest| {
-                *left = rest;
-                parts.iter().all(|&part| is_surely_json(part, left))
-            })
-        }
+        Tag::Array | Tag::Shaped => are_all(value.children(), left),
         Tag::Dict | Tag::Versioned | Tag::Range | Tag::Function => false,
         _ => true,
     }

@@ -76,7 +76,8 @@ impl<'a> Tail<'a> {
                 remark.results_before = self.kept.len();
             }
             if let Some(seen) = &mut self.seen
-                && !seen.insert(unique::hash(keys.identity), keys.identity)?
+                && (entry.is_duplicate
+                    || !seen.insert(unique::hash(keys.identity), keys.identity)?)
             {
                 continue;
             }

@@ -1,6 +1,8 @@
 //! The results that come after the last record: one for the whole run, or one for each group.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use fusion_runtime::{Heap, Limit, Value};
 use parking_lot::Mutex;
@@ -16,6 +18,8 @@ use crate::stream::output::batch::Batch;
 use crate::stream::records::block::Pacer;
 use crate::stream::stages::sorter::Merge;
 
+const LINES_AT_A_TIME: usize = 2048;
+
 /// Closes the groups of `merge` on all threads. The items of a group have the same key, and their
 /// payloads together are its packed key and then its packed state or records.
 pub(super) fn close_groups(shared: &Shared, exit: &Exit, merge: Merge) {
@@ -23,6 +27,13 @@ pub(super) fn close_groups(shared: &Shared, exit: &Exit, merge: Merge) {
     let queue = Mutex::new(Queue { merge, items: Parcel::default(), next: 0, ticket, largest });
     let abandon = || exit.turns.abandon();
     on_all_threads(shared, abandon, |worker| Closer::new(shared, exit).close_all(worker, &queue));
+}
+
+/// Prints `lines` on all threads, with no more than a few batches of their text in memory.
+pub(super) fn print_lines(shared: &Shared, exit: &Exit, lines: &[Value]) {
+    let next = AtomicUsize::new(0);
+    let print = |worker: &mut Worker| Closer::new(shared, exit).print_pieces(worker, lines, &next);
+    on_all_threads(shared, || exit.turns.abandon(), print);
 }
 
 pub(super) struct Closer<'a, 'i, 's, 'o> {
@@ -41,13 +52,47 @@ impl<'a, 'i, 's, 'o> Closer<'a, 'i, 's, 'o> {
         Self { shared, exit, emitter, wording, batch, ticket }
     }
 
-    /// Writes the outcome of the whole run.
-    pub fn conclude(mut self, worker: &mut Worker, outcome: Result<Value, Failure>) {
+    /// Writes the outcome of the whole run, unless it is many lines that are sure to print. Those
+    /// are returned, for [`print_lines`].
+    pub fn conclude<'v>(
+        mut self,
+        worker: &mut Worker,
+        outcome: Result<Value, Failure>,
+    ) -> Option<&'v [Value]> {
+        let result = outcome.and_then(|last| self.result_of(worker, last));
+        if let Some(lines) = result.ok().and_then(|result| self.emitter.sure_lines(result))
+            && lines.len() > LINES_AT_A_TIME
+        {
+            return Some(lines);
+        }
         self.batch.begin_closing();
-        if let Err(failure) = outcome.and_then(|last| self.emit(worker, last)) {
+        if let Err(failure) = result.and_then(|result| self.emit(worker, result)) {
             self.batch.end_run(&self.wording.complaint(worker, &failure, None));
         }
         self.submit();
+        None
+    }
+
+    /// Prints pieces of `lines`, as long as `next` counts any that no worker has taken.
+    fn print_pieces(mut self, worker: &mut Worker, lines: &[Value], next: &AtomicUsize) {
+        let first_ticket = self.ticket;
+        while !self.shared.control.is_halted()
+            && let number = next.fetch_add(1, Relaxed)
+            && let Some(piece) = lines.chunks(LINES_AT_A_TIME).nth(number)
+        {
+            self.ticket = first_ticket + number as u64;
+            self.batch.begin_closing();
+            let printed = piece.iter().try_for_each(|&line| {
+                if self.batch.size() > LARGEST_BATCH {
+                    self.exit.flush(self.ticket, &mut self.batch);
+                }
+                self.emitter.print_line(worker, line, &mut self.batch)
+            });
+            if let Err(failure) = printed {
+                self.batch.end_run(&self.wording.complaint(worker, &failure, None));
+            }
+            self.submit();
+        }
     }
 
     fn close_all(mut self, worker: &mut Worker, queue: &Mutex<Queue>) {
@@ -107,12 +152,15 @@ impl<'a, 'i, 's, 'o> Closer<'a, 'i, 's, 'o> {
             unpack_group(heap, packed, has_states)
         })?;
         let last = if has_states { pair } else { worker.apply(pair)? };
-        self.emit(worker, last)
+        let result = self.result_of(worker, last)?;
+        self.emit(worker, result)
     }
 
-    fn emit(&mut self, worker: &mut Worker, last: Value) -> Result<(), Failure> {
-        let then = self.shared.settings.stages.then;
-        let result = then.map_or(Ok(last), |then| worker.call(then, last))?;
+    fn result_of(&self, worker: &mut Worker, last: Value) -> Result<Value, Failure> {
+        self.shared.settings.stages.then.map_or(Ok(last), |then| worker.call(then, last))
+    }
+
+    fn emit(&mut self, worker: &mut Worker, result: Value) -> Result<(), Failure> {
         if self.emitter.printer.awaits_columns() {
             worker.heap().off_the_clock(|_| self.exit.turns.wait_for(self.ticket));
         }

@@ -11,7 +11,11 @@ use crate::stream::output::batch::Batch;
 use crate::stream::output::index::Entry;
 use crate::stream::output::printer::Printer;
 use crate::stream::output::tail::Sorting;
+use crate::stream::stages::sieve::Sieve;
 use crate::stream::stages::split::Pattern;
+
+/// The sieves take this part of what the set of keys does.
+const SIEVE_SHARE: usize = 8;
 
 pub(super) struct Emitter<'a> {
     pub printer: Printer<'a>,
@@ -19,6 +23,7 @@ pub(super) struct Emitter<'a> {
     stages: &'a Stages,
     pattern: Option<&'a Pattern>,
     has_tail: bool,
+    sieve: Option<Sieve>,
     /// Set if results go from the workers straight to the sorter.
     sorting: Option<Sorting>,
 }
@@ -26,6 +31,7 @@ pub(super) struct Emitter<'a> {
 impl<'a> Emitter<'a> {
     pub fn new(shared: &Shared<'a, '_>) -> Self {
         let (printing, stages) = (&shared.settings.printing, &shared.settings.stages);
+        let threads = shared.settings.thread_count();
         let sorter = shared.sorter.filter(|_| stages.unique_by.is_none());
         Self {
             printer: Printer::new(printing, shared.columns),
@@ -33,6 +39,7 @@ impl<'a> Emitter<'a> {
             stages,
             pattern: shared.pattern,
             has_tail: shared.settings.has_tail(),
+            sieve: stages.unique_by.map(|_| Sieve::new(shared.memory / SIEVE_SHARE / threads)),
             sorting: sorter.map(|sorter| Sorting::new(sorter, stages.split_by.is_some())),
         }
     }
@@ -61,8 +68,31 @@ impl<'a> Emitter<'a> {
         emitted.inspect_err(|_| batch.truncate(before))
     }
 
-    /// Takes what is for the sorter out of `batch`, before that is written.
+    /// The lines that `result` stands for, if all there is to do with each is to print it, and that
+    /// cannot fail.
+    pub fn sure_lines<'v>(&self, result: Value) -> Option<&'v [Value]> {
+        let lines = result.as_flat().filter(|_| self.printing.each && !self.has_tail)?;
+        lines.iter().all(|&line| self.printer.is_sure_to_print(line)).then_some(lines)
+    }
+
+    #[inline]
+    pub fn print_line(
+        &mut self,
+        worker: &mut Worker,
+        line: Value,
+        batch: &mut Batch,
+    ) -> Result<(), Failure> {
+        worker
+            .guard(|heap| self.printer.print_bare(heap, line, &mut batch.results))?
+            .map_err(raised)
+    }
+
+    /// Readies `batch` to be written: marks the duplicates that this worker knows of, or takes out
+    /// what is for the sorter.
     pub fn hand_over(&mut self, ticket: u64, batch: &mut Batch) {
+        if let Some(sieve) = &mut self.sieve {
+            sieve.sift(&mut batch.index);
+        }
         let Some(sorting) = &mut self.sorting else { return };
         sorting.next = sorting.next.max(ticket << u32::BITS);
         let pushed = batch.index.iter().try_for_each(|(_, place, keys)| {
@@ -108,9 +138,10 @@ impl<'a> Emitter<'a> {
             keys.truncate(start);
             return Ok(true);
         }
-        let (start, out) = (batch.results.len(), &mut batch.results);
-        worker.guard(|heap| self.printer.print_bare(heap, result, out))?.map_err(raised)?;
-        batch.index.entries.push(Entry { length: out.len() - start, key_lengths, so_far: None });
+        let start = batch.results.len();
+        self.print_line(worker, result, batch)?;
+        let length = batch.results.len() - start;
+        batch.index.entries.push(Entry { length, key_lengths, ..Entry::default() });
         Ok(true)
     }
 }

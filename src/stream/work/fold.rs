@@ -3,7 +3,7 @@
 use fusion_runtime::json::{self, Options};
 use fusion_runtime::{Heap, Limit, Value};
 
-use super::closing::Closer;
+use super::closing::{Closer, print_lines};
 use super::exit::Exit;
 use super::pressure::Pressure;
 use super::relay::{Arrival, Lane, Relay, Visit};
@@ -57,7 +57,7 @@ pub(super) fn first_state(
                 let error = StreamError::Usage(format!("the fold's state is not JSON: {error}"));
                 exit.sink.lock().stop(Halt::Error(error));
             }
-            Err(failure) => Closer::new(shared, exit).conclude(worker, Err(failure)),
+            Err(failure) => _ = Closer::new(shared, exit).conclude(worker, Err(failure)),
         }
         None
     })
@@ -71,36 +71,42 @@ fn finish<L>(
     outcome: impl FnOnce(&mut Worker, L) -> Result<Value, Failure>,
 ) {
     let Some((lane, mut heap)) = lanes.and_then(|mut lanes| lanes.pop()) else { return };
-    shared.program.with_worker(|worker| {
+    let lines = shared.program.with_worker(|worker| {
         worker.on_heap(&mut heap, |worker| {
             let outcome = outcome(worker, lane);
-            Closer::new(shared, exit).conclude(worker, outcome);
-        });
+            Closer::new(shared, exit).conclude(worker, outcome)
+        })
     });
+    lines.inspect(|lines| print_lines(shared, exit, lines));
 }
 
 /// The state that follows `state` and the record of `arrival`. A scan prints its result too.
-#[inline]
-pub(super) fn step(
+///
+/// # Safety
+/// No other value of the heap may reach `state`, which is dead unless the step fails.
+#[inline(always)]
+pub(super) unsafe fn step(
     visit: &mut Visit,
     arrival: &Arrival,
     state: Value,
     is_scan: bool,
 ) -> Result<Value, Failure> {
+    let mark = visit.worker.heap().mark();
     let pair = visit.worker.guard(|heap| {
         let record = heap.import(arrival.value);
         heap.array(&[state, record])
     })?;
-    let next = visit.worker.apply(pair)?;
+    let mut next = visit.worker.apply(pair)?;
     if is_scan {
         let wrong = || raised("--scan: expected the program to give [state, result]".into());
-        let [next, result] = next.as_tuple().ok_or_else(wrong)?;
-        return visit.speak(arrival, result).map(|()| next);
-    }
-    if next.is_null() && !state.is_null() {
+        let result;
+        [next, result] = next.as_tuple().ok_or_else(wrong)?;
+        visit.speak(arrival, result)?;
+    } else if next.is_null() && !state.is_null() {
         visit.note(arrival, &WIPED_STATE);
     }
-    Ok(next)
+    // SAFETY: the caller vouches for the old state, and a result has been turned into text.
+    Ok(unsafe { visit.worker.heap().settle(mark, state, next) })
 }
 
 struct Fold {
@@ -114,11 +120,10 @@ impl Lane for Fold {
     fn take(&mut self, visit: &mut Visit, arrival: &Arrival) -> Result<(), StreamError> {
         self.pressure.count();
         visit.worker.heap().begin_attempt();
-        let outcome = step(visit, arrival, self.state[0], self.is_scan);
         // SAFETY: a failure is worded before its attempt is abandoned, and the state is all that
         // is kept from one record to the next.
         unsafe {
-            match outcome {
+            match step(visit, arrival, self.state[0], self.is_scan) {
                 Ok(next) => self.state = [next],
                 Err(failure) => {
                     visit.report(arrival, &failure);

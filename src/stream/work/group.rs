@@ -26,6 +26,8 @@ use crate::stream::stages::{merged, unique};
 /// With more lanes than workers, a worker seldom finds the next one taken.
 const LANES_PER_WORKER: usize = 2;
 const MOST_LANES: usize = 64;
+/// States that take no more than this part of their heap are not in the way of a step.
+const NEGLIGIBLE_SHARE: usize = 64;
 /// The records of a group go to the second sort in pieces of about this many bytes.
 const PIECE: usize = 16 << 10;
 
@@ -39,9 +41,10 @@ pub(super) fn fold(
     let count = lane_count(shared);
     let Some((state, heap)) = first_state(shared, exit, initial, count) else { return Ok(()) };
     let mut initial = Vec::new();
-    shared.program.with_worker(|worker| {
-        worker.on_heap(&mut { heap }, |worker| worker.heap().pack(state, &mut initial))
-    });
+    let pack = |worker: &mut Worker| worker.guard(|heap| heap.pack(state, &mut initial));
+    if shared.program.with_worker(|worker| worker.on_heap(&mut { heap }, pack).is_err()) {
+        return Err(StreamError::Usage("the first state is larger than --max-memory".to_owned()));
+    }
     let is_scan = matches!(shared.settings.mode, Mode::Scan(_));
     let lane = || Folds {
         groups: Groups::new(shared.memory / count),
@@ -187,6 +190,11 @@ struct Folds<'a> {
 
 impl Lane for Folds<'_> {
     #[inline]
+    fn expect(&self, arrivals: &[Arrival]) {
+        self.groups.warm(arrivals.iter().map(|arrival| arrival.hash));
+    }
+
+    #[inline]
     fn take(&mut self, visit: &mut Visit, arrival: &Arrival) -> Result<(), StreamError> {
         self.pressure.count();
         if let Err(failure) = self.attempt(visit, arrival)? {
@@ -218,9 +226,22 @@ impl Folds<'_> {
         let (hash, identity) = (arrival.hash, visit.identity(arrival));
         visit.worker.heap().begin_attempt();
         if let Some(state) = self.groups.state(hash, identity) {
-            return Ok(step(visit, arrival, *state, self.is_scan).map(|next| *state = next));
+            // SAFETY: each state is made from copies of its own, and so no two share memory.
+            let next = unsafe { step(visit, arrival, *state, self.is_scan) };
+            return Ok(next.map(|next| *state = next));
         }
-        match self.groups.fetch(visit.worker.heap(), hash, identity)? {
+        self.attempt_unknown(visit, arrival)
+    }
+
+    /// The same for a key that is not in memory.
+    #[inline(never)]
+    fn attempt_unknown(
+        &mut self,
+        visit: &mut Visit,
+        arrival: &Arrival,
+    ) -> Result<Result<(), Failure>, StreamError> {
+        let identity = visit.identity(arrival);
+        match self.groups.fetch(visit.worker.heap(), arrival.hash, identity)? {
             Ok(true) => self.attempt(visit, arrival),
             Ok(false) => Ok(self.begin_group(visit, arrival)),
             Err(limit) => Ok(Err(Failure::Limit(limit))),
@@ -231,7 +252,8 @@ impl Folds<'_> {
         pack_key(visit.worker, arrival.key, &mut self.key)?;
         // SAFETY: this run has packed it.
         let initial = visit.worker.guard(|heap| unsafe { heap.unpack(&mut { self.initial }) })?;
-        let state = step(visit, arrival, initial, self.is_scan)?;
+        // SAFETY: nothing else knows of this copy.
+        let state = unsafe { step(visit, arrival, initial, self.is_scan) }?;
         let (first, identity) = (arrival.sequence, visit.identity(arrival));
         let entry = Entry { first, identity, key: &self.key, content: &[] };
         self.groups.add(arrival.hash, entry, state);
@@ -251,10 +273,14 @@ impl Folds<'_> {
         // SAFETY: a failure is worded before its attempt is abandoned, unless it holds no value.
         // The states are all that is used afterwards.
         unsafe {
-            if is_out_of_memory(&failure) && !self.groups.is_empty() {
+            if is_out_of_memory(&failure) {
                 visit.worker.end_record();
-                visit.worker.heap().abandon_attempt();
-                self.groups.spill(visit.worker.heap())?;
+                let heap = visit.worker.heap();
+                heap.abandon_attempt();
+                self.groups.collect(heap);
+                if heap.used() > heap.room() / NEGLIGIBLE_SHARE {
+                    self.groups.spill(heap)?;
+                }
                 let Err(again) = self.attempt(visit, arrival)? else { return Ok(()) };
                 failure = again;
             }

@@ -74,7 +74,9 @@ impl Decoder {
         self.is_plain = matches!(block.origin.framing, Framing::Ndjson) && self.labeller.is_none();
         self.cursor = Cursor::default();
         self.json.rewind();
-        self.rows.rewind();
+        if let Framing::Table(_) = block.origin.framing {
+            self.rows.begin(block.text());
+        }
         if let Some(labeller) = &mut self.labeller {
             *labeller = Labeller::default();
         }
@@ -100,6 +102,7 @@ impl Decoder {
                 true => {
                     self.json.next_on_line(heap, block.text(), &mut self.cursor).map(Item::Record)
                 }
+                false if self.labeller.is_some() => self.next_labelled(heap, block),
                 false => self.next_out_of_line(heap, block),
             }
         }
@@ -111,14 +114,22 @@ impl Decoder {
         let (text, cursor) = (block.text(), &mut self.cursor);
         // SAFETY: the caller keeps the block, and through it its origin.
         unsafe {
-            let mut item = match &block.origin.framing {
-                Framing::Ndjson => Item::Record(self.json.next_on_line(heap, text, cursor)?),
+            match &block.origin.framing {
+                Framing::Ndjson => self.json.next_on_line(heap, text, cursor).map(Item::Record),
                 Framing::Values | Framing::Array => {
-                    Item::Record(self.json.next_listed(heap, block, cursor)?)
+                    self.json.next_listed(heap, block, cursor).map(Item::Record)
                 }
-                &Framing::Lines(line_ends) => Item::Record(self.next_line(heap, text, line_ends)?),
-                Framing::Table(table) => self.rows.next(heap, text, table, &mut cursor.position)?,
-            };
+                &Framing::Lines(ends) => self.next_line(heap, text, ends).map(Item::Record),
+                Framing::Table(table) => self.rows.next(heap, text, table, &mut cursor.position),
+            }
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn next_labelled(&mut self, heap: &mut Heap, block: &Block) -> Option<Item> {
+        // SAFETY: the caller keeps the block, and through it its origin.
+        unsafe {
+            let mut item = self.next_out_of_line(heap, block)?;
             if let (Item::Record(record), Some(labeller)) = (&mut item, &mut self.labeller) {
                 labeller.label(heap, block, record);
             }

@@ -32,6 +32,8 @@ pub(super) struct RowDecoder {
     lenient: bool,
     /// The columns that are asked for, unless all are.
     wanted: Option<Vec<String>>,
+    /// Whether the whole block is UTF-8, so that no row has to be checked.
+    is_all_valid: bool,
     /// Those of the row at hand.
     cells: Vec<Cell>,
     slots: Vec<Value>,
@@ -57,13 +59,16 @@ impl RowDecoder {
         Self { lenient, wanted, ..Self::default() }
     }
 
-    pub fn rewind(&mut self) {
+    /// Gets ready for a block with this `text`.
+    pub fn begin(&mut self, text: &[u8]) {
+        self.is_all_valid = simdutf8::basic::from_utf8(text).is_ok();
         (self.width, self.mixed_until) = (None, 0);
         self.told.clear();
     }
 
     /// # Safety
     /// The value borrows from `text`.
+    #[inline(never)]
     pub unsafe fn next(
         &mut self,
         heap: &mut Heap,
@@ -84,7 +89,8 @@ impl RowDecoder {
             }
         };
         let content = self.width_of(&row, text, table).and_then(|width| {
-            let is_valid = check_utf8(&text[row.extent.clone()], self.lenient)?;
+            let is_valid =
+                self.is_all_valid || check_utf8(&text[row.extent.clone()], self.lenient)?;
             // SAFETY: the caller keeps the text.
             Ok(Limit::catch(|| unsafe { self.build(heap, text, table, width, is_valid) })?)
         });
@@ -92,6 +98,7 @@ impl RowDecoder {
     }
 
     /// Moves `position` to the next row that says something, and splits that.
+    #[inline(always)]
     fn find_row(&mut self, text: &[u8], table: &Table, position: &mut usize) -> Option<Row> {
         let mixed = Dialect { line_ends: LineEnds::Any, ..table.dialect };
         loop {
@@ -105,7 +112,7 @@ impl RowDecoder {
                 *position = dialect.line_ends.pass(text, end, true)?;
                 continue;
             }
-            let row = dialect.split(text, true, *position, &mut self.cells)?;
+            let row = dialect.split_quickly(text, *position, &mut self.cells)?;
             let is_odd = row.fault.is_some() || self.cells.len() > table.width;
             if is_odd && dialect.line_ends == LineEnds::Feed && holds_rows(&row, text, table) {
                 self.mixed_until = row.next;
@@ -201,15 +208,17 @@ impl RowDecoder {
             self.choose_cells(table, width);
         }
         self.slots.clear();
-        self.slots.extend(self.built.iter().map(|&position| {
-            let Some(cell) = self.cells.get(position) else { return Value::NULL };
-            if cell.has_escapes {
-                table.dialect.unescape(cell, text, &mut self.unescaped);
-                return heap.string(&String::from_utf8_lossy(&self.unescaped));
-            }
-            // SAFETY: the caller keeps the text, and cells of valid text are cut at ASCII bytes.
-            unsafe { string(heap, &text[cell.extent.clone()], is_valid) }
-        }));
+        for &position in &self.built {
+            self.slots.push(match self.cells.get(position) {
+                None => Value::NULL,
+                Some(cell) if cell.has_escapes => {
+                    table.dialect.unescape(cell, text, &mut self.unescaped);
+                    heap.string(&String::from_utf8_lossy(&self.unescaped))
+                }
+                // SAFETY: the caller keeps the text, and cells of valid text are cut at ASCII bytes.
+                Some(cell) => unsafe { string(heap, &text[cell.extent.clone()], is_valid) },
+            });
+        }
         let Some(names) = &table.names else { return heap.array(&self.slots) };
         if let Some(shape) = self.shape {
             return heap.shaped(shape, &self.slots);

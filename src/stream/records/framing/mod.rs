@@ -5,6 +5,7 @@
 
 mod json;
 mod line_ends;
+mod search;
 mod table;
 
 use std::io;
@@ -141,19 +142,4 @@ impl Scanner {
             _ => true,
         }
     }
-}
-
-/// The first byte from `start` on that is `wanted`, or the end of the text. For the short
-/// distances between delimiters, this beats a call to `memchr`.
-#[inline]
-fn find(text: &[u8], start: usize, wanted: impl Fn(u8) -> bool) -> usize {
-    let (chunks, tail) = text[start..].as_chunks::<16>();
-    for (index, chunk) in chunks.iter().enumerate() {
-        // Written so that it compiles to a few vector instructions.
-        let marks = u128::from_le_bytes(chunk.map(|byte| if wanted(byte) { 0xFF } else { 0 }));
-        if marks != 0 {
-            return start + 16 * index + marks.trailing_zeros() as usize / 8;
-        }
-    }
-    text.len() - tail.iter().skip_while(|&&byte| !wanted(byte)).count()
 }

@@ -8,6 +8,7 @@
 mod entry;
 mod shelf;
 
+use std::hint::black_box;
 use std::io;
 
 use fusion_runtime::heap::Reach;
@@ -16,12 +17,14 @@ use hashbrown::HashTable;
 
 pub(in crate::stream) use entry::Entry;
 
-use super::unique;
+use super::{HEAD, head_of, unique};
 use crate::stream::common::error::StreamError;
 use shelf::Shelf;
 
+/// How many groups are worth [warming](Groups::warm) at a time.
+pub(in crate::stream) const LOOKAHEAD: usize = 64;
 /// What a group takes beside its bytes and its state, while its table grows or it is collected.
-const OVERHEAD: usize = 128;
+const OVERHEAD: usize = 176;
 const SMALLEST_BUDGET: usize = 8 << 10;
 
 /// Its methods all take the one heap that holds its states, and nothing else that lasts.
@@ -40,8 +43,11 @@ pub(in crate::stream) struct Groups {
     live: usize,
 }
 
+#[repr(C)]
 struct Group {
     hash: u64,
+    /// That of its identity, which for most keys spares a look at the entry.
+    head: [u64; 2],
     /// Where its entry starts.
     start: usize,
     state: Value,
@@ -62,16 +68,36 @@ impl Groups {
         }
     }
 
-    /// Whether none is in memory.
-    pub fn is_empty(&self) -> bool {
-        self.table.is_empty()
+    /// The state of a group that is in memory.
+    #[inline(always)]
+    pub fn state(&mut self, hash: u64, identity: &[u8]) -> Option<&mut Value> {
+        let is_it = |group: &Group| group.has(identity, &self.entries);
+        self.table.find_mut(hash, is_it).map(|group| &mut group.state)
     }
 
-    /// The state of a group that is in memory.
+    /// Brings the groups of `hashes` into the cache. Here the processor waits for many of them at
+    /// once, where their steps would wait for each in turn.
     #[inline]
-    pub fn state(&mut self, hash: u64, identity: &[u8]) -> Option<&mut Value> {
-        let is_it = |group: &Group| group.has(hash, identity, &self.entries);
-        self.table.find_mut(hash, is_it).map(|group| &mut group.state)
+    pub fn warm(&self, hashes: impl Iterator<Item = u64>) {
+        let (mut places, mut any) = ([None; LOOKAHEAD], 0);
+        for (place, hash) in places.iter_mut().zip(hashes) {
+            *place = self.table.find(hash, |_| true);
+        }
+        for group in places.iter().flatten() {
+            any ^= group.hash ^ group.state.data();
+        }
+        for group in places.iter().flatten() {
+            if let Some((first, last)) =
+                group.state.children().first().zip(group.state.children().last())
+            {
+                any ^= first.meta() ^ last.data();
+            }
+            // A head that is full is likely to be less than its identity.
+            if group.head[1] >> 56 != 0 {
+                any ^= u64::from(self.entries[group.start + entry::HEADER + HEAD - 1]);
+            }
+        }
+        black_box(any);
     }
 
     /// Brings a group that is not in memory back from the shelf, and tells whether it was there.
@@ -124,7 +150,10 @@ impl Groups {
         let size = |groups: &Self| groups.entries.len() + groups.table.len() * OVERHEAD;
         let is_full = heap.used() + size(self) > self.room;
         // A collection takes time for each root, however little that holds.
-        let is_worthwhile = || heap.used() - self.live >= 4 * self.table.len() * size_of::<Value>();
+        let is_worthwhile = || {
+            let cost = self.live.max(4 * self.table.len() * size_of::<Value>());
+            heap.used() - self.live >= cost.min(heap.room())
+        };
         if is_full || heap.is_due(heap.bottom()) && is_worthwhile() {
             // SAFETY: the caller vouches for the values.
             unsafe {
@@ -189,7 +218,7 @@ impl Groups {
         shelf.for_each(|bytes| {
             let identity = Entry::read(bytes).identity;
             let hash = unique::hash(identity);
-            let newer = self.table.find(hash, |group| group.has(hash, identity, &self.entries));
+            let newer = self.table.find(hash, |group| group.has(identity, &self.entries));
             if newer.is_some() { Ok(()) } else { visit(bytes) }
         })?;
         Ok(reach)
@@ -197,15 +226,21 @@ impl Groups {
 }
 
 fn add(table: &mut HashTable<Group>, entries: &mut Vec<u8>, hash: u64, entry: Entry, state: Value) {
-    table.insert_unique(hash, Group { hash, start: entries.len(), state }, |group| group.hash);
+    table.insert_unique(
+        hash,
+        Group { hash, head: head_of(entry.identity), start: entries.len(), state },
+        |group| group.hash,
+    );
     entry.write(entries);
 }
 
 impl Group {
     /// No identity is the start of another.
-    #[inline]
-    fn has(&self, hash: u64, identity: &[u8], entries: &[u8]) -> bool {
-        self.hash == hash && entries[self.start + entry::HEADER..].starts_with(identity)
+    #[inline(always)]
+    fn has(&self, identity: &[u8], entries: &[u8]) -> bool {
+        self.head == head_of(identity)
+            && (identity.len() <= HEAD
+                || entries[self.start + entry::HEADER..].starts_with(identity))
     }
 
     fn write(&self, entries: &[u8], heap: &Heap, out: &mut Vec<u8>) -> Result<Reach, StreamError> {

@@ -34,6 +34,9 @@ pub(super) trait Lane: Send {
     /// Whether a checkpoint can hold it.
     const IS_SAVED: bool = true;
 
+    /// Gets ready for the next few records.
+    fn expect(&self, _: &[Arrival]) {}
+
     /// Takes a record, which it must import to keep.
     fn take(&mut self, visit: &mut Visit, arrival: &Arrival) -> Result<(), StreamError>;
 

@@ -14,12 +14,15 @@ use crate::stream::common::settings::Mode;
 use crate::stream::output::batch::Batch;
 use crate::stream::records::block::{Block, Pacer};
 use crate::stream::records::decode::{Decoder, Item, Record};
+use crate::stream::stages::groups::LOOKAHEAD;
 use crate::stream::stages::unique;
 use crate::stream::work::emit::{Emitter, write_key};
 use crate::stream::work::exit::{Exit, LARGEST_BATCH};
 use crate::stream::work::wording::{Wording, opens_input};
 use crate::stream::work::{Shared, failure_of, is_kept};
 
+/// A block shares the cache with its records and with the groups that they come to.
+const LARGEST_GROUPED_BLOCK: usize = 96 << 10;
 /// Records that take this much go to the lanes before their block is done.
 const LARGEST_ROUND: usize = 4 << 20;
 /// Nor may they take more than this part of the heap from the next one.
@@ -53,6 +56,7 @@ impl<'a, 'i, 's, 'o, L: Lane> Runner<'a, 'i, 's, 'o, L> {
         demand: &Demand,
         worker: &'a mut Worker,
     ) -> Self {
+        let largest_block = shared.settings.stages.group_by.map(|_| LARGEST_GROUPED_BLOCK);
         let notebook = Notebook {
             wording: Wording::new(shared),
             emitter: Emitter::new(shared),
@@ -74,7 +78,7 @@ impl<'a, 'i, 's, 'o, L: Lane> Runner<'a, 'i, 's, 'o, L> {
             flushed: 0,
             is_over: false,
             error: None,
-            pacer: Pacer::new(shared.settings.largest_block),
+            pacer: Pacer::new(shared.settings.largest_block.or(largest_block)),
         }
     }
 
@@ -186,11 +190,14 @@ impl<'a, 'i, 's, 'o, L: Lane> Runner<'a, 'i, 's, 'o, L> {
                 let taken = self.worker.on_heap(heap, |worker| {
                     let (notebook, identities) = (&mut self.notebook, &self.identities[..]);
                     let mut visit = Visit { worker, notebook, block, identities, is_over: false };
-                    for arrival in &*arrivals {
-                        if visit.is_over || self.shared.control.is_halted() {
-                            break;
+                    for few in arrivals.chunks(LOOKAHEAD) {
+                        lane.expect(few);
+                        for arrival in few {
+                            if visit.is_over || self.shared.control.is_halted() {
+                                return Ok(());
+                            }
+                            lane.take(&mut visit, arrival)?;
                         }
-                        lane.take(&mut visit, arrival)?;
                     }
                     Ok(())
                 });

@@ -7,7 +7,8 @@ use fusion_runtime::json::Options;
 use memchr::memmem;
 
 use super::padding::{RECORD_SEPARATOR, is_space};
-use crate::stream::records::framing::{LineEnds, find};
+use crate::stream::records::framing::LineEnds;
+use crate::stream::records::framing::search::find;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Until {

@@ -10,7 +10,8 @@ use memchr::memchr2;
 
 use super::quotation::{Closing, Quotation};
 use crate::stream::common::settings::TableSettings;
-use crate::stream::records::framing::{LineEnds, find, length_without_returns};
+use crate::stream::records::framing::search::{WINDOW, find, places_of};
+use crate::stream::records::framing::{LineEnds, length_without_returns};
 
 /// Its bytes are distinct, and ASCII so that the cells of valid text are valid text.
 #[derive(Clone, Copy)]
@@ -57,6 +58,7 @@ impl Dialect {
     }
 
     /// Replaces `cells` with those of the row at `start`. Returns `None` if that takes more text.
+    #[inline(never)]
     pub fn split(
         self,
         text: &[u8],
@@ -64,11 +66,17 @@ impl Dialect {
         start: usize,
         cells: &mut Vec<Cell>,
     ) -> Option<Row> {
-        // The usual dialect gets a copy of the code in which the other bytes are not looked for.
+        self.split_inline(text, is_all, start, cells)
+    }
+
+    /// The same for a text that is all there, in the loop over its rows. The usual dialect gets a
+    /// copy of the code in which the other bytes are not looked for.
+    #[inline(always)]
+    pub fn split_quickly(self, text: &[u8], start: usize, cells: &mut Vec<Cell>) -> Option<Row> {
         let usual = Self { line_ends: LineEnds::Feed, escape: None, ..self };
         match (self.line_ends, self.escape) {
-            (LineEnds::Feed, None) => usual.split_inline(text, is_all, start, cells),
-            _ => self.split_inline(text, is_all, start, cells),
+            (LineEnds::Feed, None) => usual.split_inline(text, true, start, cells),
+            _ => self.split(text, true, start, cells),
         }
     }
 
@@ -82,7 +90,11 @@ impl Dialect {
     ) -> Option<Row> {
         cells.clear();
         let (mut position, mut fault, mut spans_lines) = (start, None, false);
+        let is_usual = self.line_ends == LineEnds::Feed && self.escape.is_none() && !self.is_spaced;
         loop {
+            if is_usual && text.get(position) != self.quote.as_ref() {
+                position = self.take_plain_cells(text, position, cells);
+            }
             let (number, mut quoted, mut after) = (cells.len() + 1, None, position);
             if self.quote.is_some() && text.get(position) == self.quote.as_ref() {
                 let mut quotation = Quotation::at(position);
@@ -118,6 +130,25 @@ impl Dialect {
             }
             position = stop + 1 + usize::from(self.is_spaced && text.get(stop + 1) == Some(&b' '));
         }
+    }
+
+    /// Adds the cells from `start` on that end before the next quote or line feed, or some of them.
+    /// Returns where the next one starts.
+    #[inline(always)]
+    fn take_plain_cells(self, text: &[u8], mut start: usize, cells: &mut Vec<Cell>) -> usize {
+        for (base, window) in (start..).step_by(WINDOW).zip(text[start..].as_chunks().0) {
+            let stops = places_of(b'\n', window) | places_of(self.quote.unwrap_or(b'\n'), window);
+            let mut ends = places_of(self.delimiter, window) & stops.wrapping_sub(1) & !stops;
+            cells.extend((0..ends.count_ones()).map(|_| {
+                let extent = start..base + ends.trailing_zeros() as usize;
+                (start, ends) = (extent.end + 1, ends & (ends - 1));
+                Cell { extent, is_quoted: false, has_escapes: false }
+            }));
+            if stops != 0 {
+                break;
+            }
+        }
+        start
     }
 
     /// The first delimiter or line end from `start` on that is not escaped, or else the end of

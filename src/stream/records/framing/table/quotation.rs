@@ -10,7 +10,7 @@
 use memchr::memchr2;
 
 use super::Dialect;
-use crate::stream::records::framing::find;
+use crate::stream::records::framing::search::find;
 
 /// The most bytes in a cell that spans lines, and so the most that a stray quote holds in memory.
 pub(in crate::stream) const LONGEST_QUOTATION: usize = 16 << 20;
