@@ -39,7 +39,7 @@ pub(crate) use common::system::{is_same_file, unbuffered};
 pub(crate) use input::Input;
 pub(crate) use job::Job;
 pub(crate) use output::batch::Detail;
-pub(crate) use output::target::Target;
+pub(crate) use output::destination::Target;
 pub(crate) use work::{Once, Refusal};
 
 use crate::{Error, Program};

@@ -11,7 +11,7 @@ use crate::stream::common::error::StreamError;
 use crate::stream::common::settings::OutputFormat;
 use crate::stream::common::system::{folder_of, is_same_file};
 use crate::stream::input::Input;
-use crate::stream::output::target::Target;
+use crate::stream::output::destination::Target;
 
 impl Job<'_> {
     /// Puts the files of each folder in its place. Those that the run writes are left out, so

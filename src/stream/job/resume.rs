@@ -10,8 +10,8 @@ use super::files::are_same;
 use crate::stream::checkpoint::{Identity, Resumable, Saved, Saver, Standing, Tally};
 use crate::stream::common::error::StreamError;
 use crate::stream::input::Input;
+use crate::stream::output::destination::{Output, Partial, Target};
 use crate::stream::output::sink::Outputs;
-use crate::stream::output::target::{Output, Partial, Target};
 use crate::stream::records::framing::Framing;
 
 pub(super) enum Start {

@@ -3,9 +3,9 @@
 
 pub(super) mod batch;
 mod cells;
+pub(super) mod destination;
 pub(super) mod index;
 pub(super) mod order;
 pub(super) mod printer;
 pub(super) mod sink;
 pub(super) mod tail;
-pub(super) mod target;

@@ -5,9 +5,9 @@ use std::io::Write;
 use fusion_runtime::json;
 
 use super::batch::{Batch, Content};
+use super::destination::Output;
 use super::printer::Columns;
 use super::tail::Tail;
-use super::target::Output;
 use crate::stream::checkpoint::{Obstacle, Saver, Snapshot, Tally};
 use crate::stream::common::control::Control;
 use crate::stream::common::error::StreamError;

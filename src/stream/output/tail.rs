@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::batch::Batch;
+use super::destination::Output;
 use super::printer::Printer;
-use super::target::Output;
 use crate::stream::checkpoint::{Annex, Journal, Kind, SavedAnnex};
 use crate::stream::common::control::{Control, Phase};
 use crate::stream::common::error::StreamError;

@@ -15,9 +15,9 @@ use crate::stream::common::note::Note;
 use crate::stream::common::settings::Settings;
 use crate::stream::common::system;
 use crate::stream::input::Input;
+use crate::stream::output::destination::{Manner, Mark, Output, Target};
 use crate::stream::output::printer::{Columns, Printer};
 use crate::stream::output::sink::note_line;
-use crate::stream::output::target::{Manner, Mark, Output, Target};
 use crate::stream::records::decode::{Flaw, read_document};
 use crate::stream::records::framing::without_padding;
 

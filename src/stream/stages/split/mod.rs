@@ -20,7 +20,7 @@ pub(in crate::stream) use name::Pattern;
 
 use super::sorter::{Feeder, Item, Plan, Progress, Sorter};
 use crate::stream::common::error::StreamError;
-use crate::stream::output::target::{Manner, Mark, Output, Target};
+use crate::stream::output::destination::{Manner, Mark, Output, Target};
 
 pub(in crate::stream) struct Split {
     pattern: Pattern,
