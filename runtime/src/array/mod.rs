@@ -2,9 +2,9 @@
 //!
 //! | form | what it is | what makes one |
 //! | --- | --- | --- |
-//! | [flat] | a slice of a buffer, which may grow at its ends | nearly everything |
-//! | [range] | a start and a step, without any buffer | `@range` |
-//! | [versioned] | a window on a buffer that is written in place | changing a long array |
+//! | `flat` | a slice of a buffer, which may grow at its ends | nearly everything |
+//! | `range` | a start and a step, without any buffer | `@range` |
+//! | `versioned` | a window on a buffer that is written in place | changing a long array |
 
 mod elements;
 pub(crate) mod flat;

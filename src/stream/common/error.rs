@@ -3,8 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Why a [`Stream`](super::Stream) could not run to its end. A record that fails is not one of
-/// these: it is reported, counted in the [`Summary`](super::Summary), and the run goes on.
+/// Why a [`Stream`](crate::Stream) could not run to its end. A record that fails is not one of
+/// these: it is reported, counted in the [`Summary`](crate::Summary), and the run goes on.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum StreamError {
