@@ -17,15 +17,21 @@ pub mod builtins;
 pub mod compare;
 mod error;
 pub mod heap;
+#[cfg(feature = "ion")]
+pub mod ion;
 pub mod json;
 pub mod key;
+pub mod native;
 pub mod number;
 pub mod object;
+pub mod record;
 pub mod string;
 pub mod value;
 
 pub use array::{Array, Elements};
 pub use error::{Error, Outcome};
 pub use heap::{Heap, Limit, Pool};
+pub use native::NativeFunction;
 pub use object::{Object, Shape, Shapes};
+pub use record::Form;
 pub use value::{Kind, Tag, TagSet, Value, View};

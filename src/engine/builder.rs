@@ -22,7 +22,7 @@ const HOT_AFTER: u64 = 1000;
 #[derive(Clone)]
 #[must_use]
 pub struct Builder {
-    language: &'static Language,
+    language: Language,
     options: Options,
     files: Files,
     sees_environment: bool,
@@ -35,7 +35,7 @@ pub struct Builder {
 impl Builder {
     pub(super) fn new() -> Self {
         Self {
-            language: lang::DEFAULT,
+            language: lang::default(),
             options: Options {
                 engine: Engine::Auto,
                 max_memory: None,
@@ -120,9 +120,19 @@ impl Builder {
         self.load(Root::Main { path, bytes: &bytes })
     }
 
+    /// Loads a program from the text that was read from `path`.
+    pub(crate) fn compile_as(self, path: &Path, text: &str) -> Result<Program, Error> {
+        self.load(Root::Main { path, bytes: text.as_bytes() })
+    }
+
     /// Adds a member to `@ARGS` from JSON text, whose numbers keep their spelling.
     pub(crate) fn arg_json(mut self, name: &str, json: &str) -> Self {
         self.arguments.push((name.to_owned(), json.to_owned()));
+        self
+    }
+
+    pub(crate) fn language(mut self, language: Language) -> Self {
+        self.language = language;
         self
     }
 
@@ -207,7 +217,7 @@ impl Builder {
         };
         let module = Module::new(front_end, settings);
         Ok(Shared {
-            language: self.language,
+            explain: self.language.explain,
             options: self.options,
             hosts: self.hosts,
             shapes: Arc::clone(&module.constants.shapes),

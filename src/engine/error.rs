@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::lang::{Explanation, Language};
+use crate::lang::{Explain, Explanation};
 use crate::source::Location;
 
 /// A longer payload is cut short in a message.
@@ -61,13 +61,13 @@ impl Error {
     }
 
     pub(super) fn raised(
-        language: &Language,
+        explain: Explain,
         kind: ErrorKind,
         payload: String,
         location: Option<Location>,
     ) -> Self {
         let value = serde_json::from_str(&payload).unwrap_or_default();
-        let Explanation { message, hint } = (language.explain)(&value, location.as_ref());
+        let Explanation { message, hint } = explain(&value, location.as_ref());
         let message = message.or_else(|| in_words(&value)).unwrap_or_else(|| {
             let shown = &payload[..payload.floor_char_boundary(LONGEST_SHOWN_PAYLOAD)];
             format!("the program raised {shown}{}", if shown == payload { "" } else { "…" })

@@ -103,8 +103,8 @@ impl Machine {
     fn report(&mut self, payload: Value, site: Site) {
         if env::var_os("FUSION_DEBUG").is_some() {
             let payload = payload_json(&mut self.context.heap, payload);
-            let (language, location) = (self.shared.language, self.shared.locate(site));
-            let error = Explained::raised(language, ErrorKind::Raised, payload, location);
+            let (explain, location) = (self.shared.explain, self.shared.locate(site));
+            let error = Explained::raised(explain, ErrorKind::Raised, payload, location);
             eprintln!("[fusion] {error}");
         }
     }

@@ -109,6 +109,10 @@ impl Machine {
             Effect::Global(global) => return self.global(global),
             Effect::Count(clause) => return self.count(clause, is_native),
             Effect::Load(file) => self.load(file, args[0]),
+            Effect::Ask(question) => {
+                let ask = |heap: &mut Heap| self.shared.module.lock().ask(heap, question, args[0]);
+                return self.context.heap.off_the_clock(ask);
+            }
             Effect::Recall(memo) => return self.recall(memo),
             Effect::Remember(memo) => {
                 self.remember(memo, args[0]);

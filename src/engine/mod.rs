@@ -38,7 +38,7 @@ pub(crate) use tiers::{Activity, FunctionActivity};
 pub(crate) use worker::{Failure, Worker};
 
 use crate::ir::{FunctionId, GlobalId, Module, Site, demand};
-use crate::lang::Language;
+use crate::lang::Explain;
 use crate::memory::{Allowance, Budget};
 use crate::source::Location;
 #[cfg(feature = "cli")]
@@ -81,7 +81,7 @@ struct Loaded {
 
 /// What the workers of a program have in common.
 struct Shared {
-    language: &'static Language,
+    explain: Explain,
     options: Options,
     hosts: Vec<HostFunction>,
     shapes: Arc<Shapes>,

@@ -140,7 +140,7 @@ impl Worker {
     /// What to try instead, if `failure` is a built-in's complaint that has an answer.
     pub fn hint(&self, failure: &Failure) -> Option<String> {
         let Failure::Raised { payload, .. } = failure else { return None };
-        (self.machine.shared.language.explain)(&payload.as_str()?.into(), None).hint
+        (self.machine.shared.explain)(&payload.as_str()?.into(), None).hint
     }
 
     /// `failure` with an explanation.
@@ -151,7 +151,7 @@ impl Worker {
             }
             Failure::Limit(_) => (ErrorKind::Limit, None),
         };
-        Error::raised(self.machine.shared.language, kind, self.payload_json(failure), location)
+        Error::raised(self.machine.shared.explain, kind, self.payload_json(failure), location)
     }
 
     pub(super) fn evaluate(&mut self, file: GlobalId) -> Result<Value, Failure> {

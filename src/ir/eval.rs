@@ -1,4 +1,4 @@
-//! What each pure operation means. The interpreter, the JIT's slow paths and constant folding all
+//! What each operation but a call or an effect means. The interpreter, the JIT's slow paths and constant folding all
 //! come here.
 
 use std::cmp::Ordering;
@@ -24,6 +24,7 @@ pub fn evaluate(heap: &mut Heap, op: Op, site: Site, args: &[Value]) -> Value {
         Op::MakeArray => Ok(heap.array(args)),
         Op::MakeObject(shape) => Ok(heap.shaped(shape, args)),
         Op::MakeClosure(function) => Ok(heap.closure(function.0, args)),
+        Op::MakeRecord(form) => Ok(heap.record(form, args)),
         Op::Raise => Err(Error { payload: args[0] }),
 
         Op::Element(position) => {
@@ -37,6 +38,12 @@ pub fn evaluate(heap: &mut Heap, op: Op, site: Site, args: &[Value]) -> Value {
         Op::Capture(position) => Ok(args[0].children()[position as usize]),
         Op::Payload => Ok(args[0].children()[0]),
         Op::Find => Ok(access::find(heap, args[0], args[1]).unwrap_or_else(absent)),
+
+        Op::ReadCell => Ok(args[0].children()[0]),
+        Op::WriteCell => {
+            heap.set_cell(args[0], args[1]);
+            Ok(Value::VOID)
+        }
 
         Op::Append => Ok(array(args[0]).append(heap, args[1]).value()),
         Op::Collect => {
@@ -65,6 +72,7 @@ pub fn evaluate(heap: &mut Heap, op: Op, site: Site, args: &[Value]) -> Value {
         Op::Prim(prim) => primitive(heap, prim, args),
         Op::ByConstant(division, divisor) => divide(heap, division, args[0], divisor.into()),
         Op::Builtin(builtin) => (builtin.0.run)(heap, args[0]),
+        Op::Native(native) => (native.0.run)(heap, args),
         Op::Take(reducer) => Ok(reducer.take(heap, args[0], args[1])),
         Op::Conclude(reducer) => reducer.conclude(heap, args[0]),
         Op::Call(_) | Op::Effect(_) => unreachable!("calls and effects are the engine's to run"),

@@ -66,6 +66,9 @@ impl Facts {
     pub fn define(&mut self, block: BlockId, inst: &Inst) {
         let knowledge = match inst.op {
             Op::MakeArray => Knowledge::of_array(inst.args.len()),
+            Op::MakeRecord(form) => {
+                Knowledge::of_tags(TagSet::RECORD).after(Test::Record(form), true)
+            }
             op => Knowledge::of_tags(op.result_tags(|at| self.tags(inst.args[at], block))),
         };
         self.learn(inst.result.into(), block, knowledge);
@@ -127,8 +130,8 @@ impl Facts {
         self.definitions.get(operand.var()?.index())?.as_ref()
     }
 
-    /// The [constructor](Op::is_constructor) and the parts of an array, object or closure that is
-    /// built in plain sight, or is a small constant.
+    /// The [constructor](Op::is_constructor) and the parts of an array, object, closure or record that
+    /// is built in plain sight, or is a small constant.
     pub fn parts(&self, operand: Operand) -> Option<(Op, Args)> {
         match operand {
             Operand::Const(value) => constant_parts(value),
@@ -151,7 +154,8 @@ fn constant_parts(value: Value) -> Option<(Op, Args)> {
     let op = match (value.shape(), value.as_function()) {
         (Some(shape), _) => Op::MakeObject(shape),
         (_, Some((id, _))) => Op::MakeClosure(FunctionId(id)),
-        _ => value.as_flat().map(|_| Op::MakeArray)?,
+        _ if value.as_flat().is_some() => Op::MakeArray,
+        _ => Some(Op::MakeRecord(value.form()?)).filter(|op| op.is_constructor())?,
     };
     let parts = value.children();
     (parts.len() <= MAX_CONSTANT_PARTS).then(|| (op, parts.iter().map(|&p| p.into()).collect()))

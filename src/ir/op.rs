@@ -6,7 +6,7 @@
 use std::hash::{Hash, Hasher};
 
 use fusion_runtime::builtins::Builtin;
-use fusion_runtime::{Shape, Tag, TagSet};
+use fusion_runtime::{Form, NativeFunction, Shape, Tag, TagSet};
 
 use super::{FunctionId, GlobalId, Reducer};
 
@@ -18,6 +18,8 @@ pub enum Op {
     MakeObject(Shape),
     /// `(captures…)`
     MakeClosure(FunctionId),
+    /// `(slots…)`. A cell is a new one each time, and may hold an error.
+    MakeRecord(Form),
     /// `(payload)`: an error.
     Raise,
 
@@ -28,13 +30,18 @@ pub enum Op {
         front: u32,
         back: u32,
     },
-    /// `(closure)`
+    /// `(closure)`, or `(record)` for a slot of any record but a cell.
     Capture(u32),
     /// `(error)`
     Payload,
     /// `(subject, index)`: the member or element, or else a placeholder with the error tag. The
     /// real error is a separate operation, so that a program that ignores it does not build it.
     Find,
+
+    /// `(cell)`: what it holds now.
+    ReadCell,
+    /// `(cell, value)`: void.
+    WriteCell,
 
     /// `(array, element)`
     Append,
@@ -75,6 +82,8 @@ pub enum Op {
     ByConstant(Division, i64),
     /// `(argument)`
     Builtin(BuiltinRef),
+    /// `(arguments…)`
+    Native(NativeRef),
     /// `(tally, element)`: the next tally.
     Take(Reducer),
     /// `(tally)`: the reducer's result, or its error.
@@ -101,6 +110,8 @@ pub enum Effect {
     Load(GlobalId),
     /// `(argument)`: the host function at this position.
     Host(usize),
+    /// `(argument)`: the front end's [answer](super::FrontEnd::answer) to the question of this number.
+    Ask(u32),
     /// Counts a hit of this clause, for `--profile`.
     Count(usize),
     /// The value of this memo, or a placeholder with the error tag if it has none.
@@ -145,11 +156,21 @@ pub enum Division {
 #[derive(Clone, Copy)]
 pub struct BuiltinRef(pub &'static Builtin);
 
+/// A native function, compared by identity.
+#[derive(Clone, Copy)]
+pub struct NativeRef(pub &'static NativeFunction);
+
 impl Op {
+    pub fn native(function: &'static NativeFunction) -> Self {
+        Op::Native(NativeRef(function))
+    }
+
     /// Whether the operation can be dropped, shared or moved. A call may never return.
     pub fn is_pure(self) -> bool {
         match self {
-            Op::Call(_) | Op::Effect(_) => false,
+            Op::Call(_) | Op::Effect(_) | Op::ReadCell | Op::WriteCell => false,
+            Op::MakeRecord(form) => form.tag() != Tag::Cell,
+            Op::Native(native) => native.0.pure,
             Op::Builtin(builtin) => builtin.0.pure,
             _ => true,
         }
@@ -165,7 +186,8 @@ impl Op {
 
     /// Whether the result merely holds the operands side by side.
     pub fn is_constructor(self) -> bool {
-        matches!(self, Op::MakeArray | Op::MakeObject(_) | Op::MakeClosure(_))
+        matches!(self, Op::MakeArray | Op::MakeObject(_) | Op::MakeClosure(_) | Op::MakeRecord(_))
+            && self.is_pure()
     }
 
     /// The tags that the result may have, given those of each operand.
@@ -178,6 +200,9 @@ impl Op {
             Op::MakeObject(_) => Tag::Shaped.into(),
             Op::Merge | Op::Amend(_) | Op::Without(_) => TagSet::OBJECT,
             Op::MakeClosure(_) => TagSet::FUNCTION,
+            Op::MakeRecord(form) => form.tag().into(),
+            Op::WriteCell => Tag::Void.into(),
+            Op::Native(native) => native.0.gives,
             Op::Raise | Op::NoMember | Op::NoIndex | Op::Mismatch | Op::Blame => TagSet::ERROR,
             Op::Element(_) | Op::Capture(_) | Op::Payload => TagSet::VALUE,
             Op::Update if operand(0).is_within(TagSet::OBJECT) => {
@@ -195,7 +220,7 @@ impl Op {
             Op::Take(Reducer::Length) | Op::Conclude(Reducer::Length) => Tag::Int.into(),
             Op::Take(_) => TagSet::NUMBER | TagSet::ARRAY,
             Op::Conclude(reducer) => reducer.builtin().gives | TagSet::ERROR,
-            Op::Find | Op::Call(_) | Op::Effect(_) => TagSet::ANY,
+            Op::Find | Op::ReadCell | Op::Call(_) | Op::Effect(_) => TagSet::ANY,
         }
     }
 }
@@ -278,5 +303,19 @@ impl Eq for BuiltinRef {}
 impl Hash for BuiltinRef {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.name.hash(state);
+    }
+}
+
+impl PartialEq for NativeRef {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for NativeRef {}
+
+impl Hash for NativeRef {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0, state);
     }
 }

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use fusion_runtime::TagSet;
+
 use super::{BlockId, Callee, Division, Effect, Exit, Function, Op, Operand, Prim, Test, Var};
 
 /// A longer constant is cut short.
@@ -45,6 +47,7 @@ impl Display for Test {
             Test::Tags(tags) => write!(f, "is {tags:?}"),
             Test::Equals(atom) => write!(f, "== {}", Operand::Const(atom)),
             Test::Length(exact) => write!(f, "has length {exact}"),
+            Test::Record(form) => write!(f, "is {}", Op::MakeRecord(form)),
             Test::AtLeast(least) => write!(f, "has length {least} or more"),
         }
     }
@@ -87,12 +90,20 @@ impl Display for Op {
             Op::ByConstant(division, divisor) => {
                 return write!(f, "{}_by[{divisor}]", Op::Prim(Prim::Divide(division)));
             }
+            Op::MakeRecord(form) => {
+                let tag = TagSet::from(form.tag());
+                return write!(f, "{tag:?}[kind {}, {} slots]", form.kind(), form.slots());
+            }
+            Op::ReadCell => "read_cell",
+            Op::WriteCell => "write_cell",
+            Op::Native(native) => return write!(f, "native[{}]", native.0.name),
             Op::Builtin(builtin) => return write!(f, "@{}", builtin.0.name),
             Op::Take(reducer) => return write!(f, "take[{}]", reducer.name()),
             Op::Conclude(reducer) => return write!(f, "conclude[{}]", reducer.name()),
             Op::Call(callee) => return callee.fmt(f),
             Op::Effect(Effect::Global(global)) => return write!(f, "global[{}]", global.0),
             Op::Effect(Effect::Load(_)) => "load",
+            Op::Effect(Effect::Ask(question)) => return write!(f, "ask[{question}]"),
             Op::Effect(Effect::Host(host)) => return write!(f, "host[{host}]"),
             Op::Effect(Effect::Count(clause)) => return write!(f, "count[{clause}]"),
             Op::Effect(Effect::Recall(memo)) => return write!(f, "recall[{memo}]"),

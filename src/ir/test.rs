@@ -1,6 +1,6 @@
 //! The questions that a branch can ask, and what their answers imply.
 
-use fusion_runtime::{Array, TagSet, Value, compare};
+use fusion_runtime::{Array, Form, TagSet, Value, compare};
 
 #[derive(Clone, Copy)]
 pub enum Test {
@@ -11,6 +11,8 @@ pub enum Test {
     Length(u32),
     /// Whether an array has at least this length.
     AtLeast(u32),
+    /// Whether it is a record of this form.
+    Record(Form),
 }
 
 impl Test {
@@ -34,6 +36,7 @@ impl Test {
             Test::Equals(atom) => compare::atom_equals(atom, subject),
             Test::Length(exact) => length() == exact as usize,
             Test::AtLeast(least) => length() >= least as usize,
+            Test::Record(form) => subject.has_form(form),
         }
     }
 
@@ -45,6 +48,7 @@ impl Test {
             Test::Equals(atom) if atom.is(TagSet::FLOAT) => TagSet::FLOAT,
             Test::Equals(atom) => atom.tag().into(),
             Test::Length(_) | Test::AtLeast(_) => TagSet::ARRAY,
+            Test::Record(form) => form.tag().into(),
         }
     }
 }
@@ -60,11 +64,13 @@ pub struct Knowledge {
     unlike: Option<u32>,
     /// The latest comparison with an atom that tells something, and its outcome.
     compared: Option<(Value, bool)>,
+    /// Its form, if it is a record.
+    form: Option<Form>,
 }
 
 impl Knowledge {
     pub fn of_tags(tags: TagSet) -> Self {
-        Self { tags, shortest: 0, longest: u32::MAX, unlike: None, compared: None }
+        Self { tags, shortest: 0, longest: u32::MAX, unlike: None, compared: None, form: None }
     }
 
     pub fn of_array(length: usize) -> Self {
@@ -72,7 +78,7 @@ impl Knowledge {
     }
 
     pub fn of_constant(value: Value) -> Self {
-        match (value.as_array(), Test::equal_to(value)) {
+        match (value.as_array(), Test::equal_to(value).or(value.form().map(Test::Record))) {
             (Some(array), _) => Self::of_array(array.len()),
             (None, Some(test)) => Self::of_tags(value.tag().into()).after(test, true),
             (None, None) => Self::of_tags(value.tag().into()),
@@ -88,6 +94,8 @@ impl Knowledge {
             (Test::Tags(_), true) => {}
             (Test::Tags(tags), false) => self.tags = self.tags - tags,
             (Test::Equals(atom), _) => self.compared = Some((atom, outcome)),
+            (Test::Record(form), true) => self.form = Some(form),
+            (Test::Record(_), false) => {}
             (Test::Length(exact), true) => (self.shortest, self.longest) = (exact, exact),
             (Test::Length(exact), false) if exact == self.shortest => self.shortest += 1,
             (Test::Length(exact), false) => self.unlike = Some(exact),
@@ -107,6 +115,7 @@ impl Knowledge {
             longest: self.longest.max(other.longest),
             unlike: None,
             compared: None,
+            form: self.form.filter(|_| self.form == other.form),
         }
     }
 
@@ -120,6 +129,7 @@ impl Knowledge {
             (Test::Equals(_), None) => (false, false),
             (Test::Equals(_), Some((atom, true))) => return Some(test.holds(atom)),
             (Test::Equals(_), Some((atom, false))) => (false, test.holds(atom)),
+            (Test::Record(form), _) => return self.form.map(|known| known == form),
             (Test::Length(exact), _) => (
                 self.shortest == exact && self.longest == exact,
                 exact < self.shortest || exact > self.longest || self.unlike == Some(exact),

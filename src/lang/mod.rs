@@ -2,19 +2,27 @@
 
 pub mod fusion;
 
+use std::sync::Arc;
+
 use crate::ir::FrontEnd;
 use crate::source::{Files, Location};
 
 /// The language of a program that names none.
-pub const DEFAULT: &Language = &fusion::LANGUAGE;
+pub fn default() -> Language {
+    fusion::language()
+}
 
+/// A language that lowers to the IR, with any settings of its own.
+#[derive(Clone)]
 pub struct Language {
     /// Makes the front end for one program.
-    pub front_end: fn(Surroundings) -> Box<dyn FrontEnd>,
-    /// Puts the payload of an error into words, given where it was raised. It is no part of the
-    /// front end, so that threads can report failures without waiting for the module.
-    pub explain: fn(&serde_json::Value, Option<&Location>) -> Explanation,
+    pub front_end: Arc<dyn Fn(Surroundings) -> Box<dyn FrontEnd> + Send + Sync>,
+    pub explain: Explain,
 }
+
+/// Puts the payload of an error into words, given where it was raised. It is no part of the front
+/// end, so that threads can report failures without waiting for the module.
+pub type Explain = fn(&serde_json::Value, Option<&Location>) -> Explanation;
 
 /// What the host lets a program see of the world.
 #[derive(Default)]

@@ -8,9 +8,10 @@
 //! the mark. A cell's new place is the number of live cells before it, so there are no headers or
 //! forwarding pointers, slices of one buffer go on sharing it, and order is kept.
 //!
-//! Only a write in place, to the buffer of an array or a hash table, can make an older cell point
-//! at a newer one. It goes through [`Heap::fill`], which remembers such cells as roots.
+//! Only a write in place can make an older cell point at a newer one. It goes through
+//! [`Heap::fill`] or [`Heap::set_cell`], which remember such cells as roots.
 
+use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::{ptr, slice};
@@ -28,6 +29,8 @@ use crate::{Tag, Value, string};
 const SMALLEST_REGION: usize = 256 << 10;
 /// How far the pause between collections may be stretched for programs that keep what they make.
 const LONGEST_PATIENCE: usize = 4 << 20;
+/// Fewer remembered writes than this are not searched for repeats.
+const MANY_WRITES: usize = 1 << 14;
 /// Freed memory is filled with this under stress. It is no tag, and no usable address.
 const POISON: u8 = 0xDB;
 
@@ -62,6 +65,28 @@ impl Collector {
     #[inline]
     pub fn forget_writes(&mut self) {
         self.remembered.clear();
+    }
+
+    /// Notes a write to a cell that a loop may write any number of times without allocating, and so
+    /// without a collection. The latest write to each cell stands for the earlier ones.
+    #[inline]
+    fn remember_again(&mut self, write: Write) {
+        if let Some(latest) = self.remembered.last_mut().filter(|it| it.cell == write.cell) {
+            *latest = write;
+            return;
+        }
+        if self.remembered.len() >= self.remembered.capacity().max(MANY_WRITES) {
+            self.keep_latest_writes();
+        }
+        self.remembered.push(write);
+    }
+
+    #[cold]
+    fn keep_latest_writes(&mut self) {
+        self.remembered.sort_unstable_by_key(|write| (write.cell, Reverse(write.cursor)));
+        self.remembered.dedup_by_key(|write| write.cell);
+        self.remembered.sort_unstable_by_key(|write| write.cursor);
+        self.remembered.reserve(self.remembered.len());
     }
 
     /// Starts afresh after the whole arena, `freed`, has died.
@@ -115,6 +140,35 @@ impl Heap {
         }
     }
 
+    /// Replaces what a [`Tag::Cell`] holds. If that is a constant, no other heap may use it.
+    #[inline]
+    pub fn set_cell(&mut self, cell: Value, value: Value) {
+        assert_eq!(cell.tag(), Tag::Cell);
+        let cell = cell.address();
+        // SAFETY: a cell has one slot, which is only ever read by copying.
+        unsafe { (cell as *mut Value).write(value) };
+        let oldest = if self.owns(cell) { cell } else { self.reservation.base() };
+        if value.pointee().is_some_and(|address| (oldest..self.cursor).contains(&address)) {
+            self.collector.remember_again(Write { cell, cursor: self.cursor });
+        }
+    }
+
+    /// Makes all values so far permanent, so that code can have them as constants.
+    ///
+    /// # Safety
+    /// No call that is under way may write in place to a buffer that it has made.
+    pub unsafe fn pin(&mut self) {
+        self.floor = self.cursor;
+        self.is_pinned = true;
+        self.collector.forget_writes();
+    }
+
+    /// Whether it holds permanent values, on which its program depends.
+    #[inline]
+    pub fn is_pinned(&self) -> bool {
+        self.is_pinned
+    }
+
     /// Whether the region above `mark` has grown enough to be collected.
     #[inline]
     pub fn is_due(&self, mark: Mark) -> bool {
@@ -127,11 +181,11 @@ impl Heap {
     /// Of the values made since `mark`, only `roots` may be used afterwards, and no later mark.
     #[cold]
     pub unsafe fn collect(&mut self, mark: Mark, roots: &mut [Value]) {
-        let region = mark.0..self.cursor;
+        let region = mark.0.max(self.floor)..self.cursor;
         let Collector { remembered, marks, .. } = &mut self.collector;
         let recent = remembered.partition_point(|write| write.cursor <= region.start);
         let mut outside = remembered.split_off(recent);
-        outside.retain(|write| write.cell < region.start);
+        outside.retain(|write| !region.contains(&write.cell));
         // A cell is one root however often it was written.
         outside.sort_unstable_by_key(|write| write.cell);
         outside.dedup_by_key(|write| write.cell);
@@ -218,16 +272,18 @@ impl Marks {
                 self.keep(addresses(node));
                 self.trace(node);
             }
-            Tag::Shaped | Tag::Function | Tag::Error => {
-                self.keep(addresses(value.children()));
-                self.trace(value.children());
-            }
             Tag::String => self.keep(string::footprint(value)),
             Tag::SpelledFloat => {
                 let text = addresses(value.spelling().unwrap_or_default());
                 self.keep(text.start..text.end + 1);
             }
-            _ => self.keep(addresses(value.bytes())),
+            Tag::BigInt | Tag::Verbatim | Tag::Symbol | Tag::Lob => {
+                self.keep(addresses(value.bytes()));
+            }
+            _ => {
+                self.keep(addresses(value.children()));
+                self.trace(value.children());
+            }
         }
     }
 

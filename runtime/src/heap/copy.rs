@@ -73,7 +73,7 @@ trait Target: Sized {
                 let text = value.spelling().unwrap_or_default();
                 value.moved_to(self.store(text.as_ptr(), text.len() + 1))
             }
-            Tag::String | Tag::Verbatim | Tag::BigInt => {
+            Tag::String | Tag::Verbatim | Tag::BigInt | Tag::Symbol | Tag::Lob => {
                 value.moved_to(self.store(value.bytes().as_ptr(), value.bytes().len()))
             }
             _ => {

@@ -48,6 +48,9 @@ pub struct Heap {
     threshold: usize,
     /// Past this address memory is scarce, and the threshold goes back to its lowest.
     scarce_from: usize,
+    /// What lies below this address is [permanent](Heap::pin).
+    floor: usize,
+    is_pinned: bool,
     /// Where the current [attempt](Heap::begin_attempt) began.
     settled: usize,
     /// What the attempt has done in place to older values.
@@ -89,6 +92,8 @@ impl Heap {
             window_end: reservation.base(),
             threshold: collector.first_threshold(reservation.size()),
             scarce_from: usize::MAX,
+            floor: reservation.base(),
+            is_pinned: false,
             settled: 0,
             changes: Vec::new(),
             stack_limit: 0,
@@ -239,12 +244,20 @@ impl Heap {
         (self.reservation.base()..self.cursor).contains(&address)
     }
 
-    /// Frees every value. Text that values have borrowed may change afterwards.
+    /// Frees every value, but for [permanent](Heap::pin) ones and what their cells hold. Text that
+    /// values have borrowed may change afterwards.
     ///
     /// # Safety
-    /// No value made in this heap may be used afterwards.
+    /// No other value made in this heap may be used afterwards.
     #[inline]
     pub unsafe fn reset(&mut self) {
+        if self.is_pinned {
+            if self.is_due(Mark(self.floor)) {
+                // SAFETY: the caller vouches for the values.
+                unsafe { self.collect(Mark(self.floor), &mut []) };
+            }
+            return;
+        }
         if self.collector.has_state() || self.reservation.is_oversized() {
             self.forget_history();
         }

@@ -16,6 +16,11 @@
 //! Dict           |   version    |        0         | tag |   address of the table
 //! Function       | function id  |  capture count   | tag |   address of the captures
 //! Error          |     site     |        0         | tag |   address of the payload
+//!
+//! Decimal        |   exponent   |     flags        | tag |   the coefficient
+//! TypedNull      |              0                  | tag |   the type
+//! Symbol, Lob    |  byte count  |     flags        | tag |   address of the first byte
+//! records        |     kind     |    slot count    | tag |   address of the slots
 //! ```
 //!
 //! The second word buys a lot: no number, borrowed string or slice of an array is ever allocated,
@@ -88,6 +93,8 @@ impl Value {
     pub const NULL: Self = Self::tagged(Tag::Null, 0);
     pub const TRUE: Self = Self::tagged(Tag::True, 0);
     pub const FALSE: Self = Self::tagged(Tag::False, 0);
+    pub const VOID: Self = Self::tagged(Tag::Void, 0);
+    pub const EMPTY_SEXP: Self = Self::tagged(Tag::EmptySexp, 0);
     pub const MINUS_ZERO: Self = Self::tagged(Tag::MinusZero, 0);
     pub const STOPPED: Self = Self::tagged(Tag::Stopped, 0);
     pub const EMPTY_ARRAY: Self = Self::tagged(Tag::Array, VALUE_SIZE as u64);
@@ -194,7 +201,8 @@ impl Value {
     /// Takes the value apart.
     ///
     /// # Panics
-    /// On an error or verbatim text, neither of which reaches an operation that looks at values.
+    /// On an error, verbatim text or a [foreign](TagSet::FOREIGN) value, none of which reaches an
+    /// operation that looks at JSON.
     #[inline]
     pub fn view<'v>(self) -> View<'v> {
         match self.tag() {
@@ -349,8 +357,10 @@ impl Value {
         let count = match self.tag() {
             Tag::Array => self.count(),
             Tag::Shaped => self.shape().map_or(0, Shape::len),
-            Tag::Function => (self.meta as u32 >> MIDDLE_SHIFT) as usize,
             Tag::Error => 1,
+            tag if tag == Tag::Function || TagSet::RECORD.contains(tag) => {
+                (self.meta as u32 >> MIDDLE_SHIFT) as usize
+            }
             _ => return &[],
         };
         // SAFETY: for these tags the data word is the aligned address of `count` values.
@@ -361,7 +371,7 @@ impl Value {
     #[inline]
     pub(crate) fn bytes<'v>(self) -> &'v [u8] {
         let count = match self.tag() {
-            Tag::String | Tag::Verbatim => self.count(),
+            Tag::String | Tag::Verbatim | Tag::Symbol | Tag::Lob => self.count(),
             Tag::BigInt => self.count() * size_of::<u32>(),
             _ => return &[],
         };
@@ -390,6 +400,11 @@ impl Value {
     #[inline]
     pub(crate) fn is_growable(self) -> bool {
         matches!(self.tag(), Tag::Array | Tag::String) && self.has_flag(layout::GROWABLE)
+    }
+
+    /// Whether reading it, or else growing it, may write to its memory. Only its own heap may do that.
+    pub fn may_change_in_place(self, is_grown: bool) -> bool {
+        self.tag() == Tag::Versioned || is_grown && self.is_growable()
     }
 
     #[inline]
@@ -465,6 +480,17 @@ impl From<&'static str> for Value {
     }
 }
 
+impl Value {
+    fn fmt_foreign(self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.tag() {
+            Tag::Symbol => write!(f, "'{}'", String::from_utf8_lossy(self.bytes())),
+            Tag::Decimal => write!(f, "{}d{}", self.data as i64, self.count() as i32),
+            // A cell may hold itself, and a list of pairs may be long.
+            tag => write!(f, "<{:?}>", TagSet::from(tag)),
+        }
+    }
+}
+
 impl fmt::Debug for Value {
     /// Prints the value much as it would be written in a program.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -473,6 +499,9 @@ impl fmt::Debug for Value {
         }
         if let Some(json) = self.as_verbatim() {
             return write!(f, "<verbatim {}>", String::from_utf8_lossy(json));
+        }
+        if self.is(TagSet::FOREIGN) {
+            return self.fmt_foreign(f);
         }
         match self.view() {
             View::Null => f.write_str("null"),

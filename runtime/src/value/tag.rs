@@ -10,6 +10,14 @@ pub enum Tag {
     Null,
     /// An array of evenly spaced integers.
     Range,
+    /// Ion's `()`.
+    EmptySexp,
+    /// An Ion decimal whose coefficient fits `i64`.
+    Decimal,
+    /// The result of what has none.
+    Void,
+    /// An Ion null other than `null.null`.
+    TypedNull,
     False,
     True,
     /// The integer that the input spelled `-0`.
@@ -32,8 +40,21 @@ pub enum Tag {
     Function,
     /// Valid JSON text that the program only moves to the output, and so was never built.
     Verbatim,
-    /// Left free for other front ends.
-    Reserved,
+    /// An Ion symbol. Symbols compare by their bytes, so there is no table of them.
+    Symbol,
+    /// An Ion blob or clob.
+    Lob,
+    /// A [record](crate::record) of a head and a tail.
+    Pair,
+    /// A record of Ion annotations and the value that has them.
+    Annotated,
+    /// Any other record.
+    Record,
+    /// A record whose one slot can be [written](crate::Heap::set_cell).
+    Cell,
+    /// A record of several results, or none. It is next to [`Tag::Error`], so that one test after a
+    /// call covers both.
+    Values,
     Error,
     /// Not a value: native code returns it after a [`Limit`](crate::Limit) struck.
     Stopped,
@@ -45,9 +66,13 @@ pub enum Tag {
 
 impl Tag {
     /// Every tag that a program can meet.
-    pub const ALL: [Tag; 17] = [
+    pub const ALL: [Tag; 28] = [
         Tag::Null,
         Tag::Range,
+        Tag::EmptySexp,
+        Tag::Decimal,
+        Tag::Void,
+        Tag::TypedNull,
         Tag::False,
         Tag::True,
         Tag::MinusZero,
@@ -62,6 +87,13 @@ impl Tag {
         Tag::Dict,
         Tag::Function,
         Tag::Verbatim,
+        Tag::Symbol,
+        Tag::Lob,
+        Tag::Pair,
+        Tag::Annotated,
+        Tag::Record,
+        Tag::Cell,
+        Tag::Values,
         Tag::Error,
     ];
 }
@@ -88,6 +120,17 @@ impl TagSet {
     pub const OBJECT: Self = Self::of(&[Tag::Shaped, Tag::Dict]);
     pub const FUNCTION: Self = Self::of(&[Tag::Function]);
     pub const ERROR: Self = Self::of(&[Tag::Error]);
+    pub const RECORD: Self =
+        Self::of(&[Tag::Pair, Tag::Annotated, Tag::Record, Tag::Cell, Tag::Values]);
+    /// The tags that only other languages than Fusion make, and that have no [`Kind`].
+    pub const FOREIGN: Self = Self::RECORD.union(Self::of(&[
+        Tag::EmptySexp,
+        Tag::Decimal,
+        Tag::Void,
+        Tag::TypedNull,
+        Tag::Symbol,
+        Tag::Lob,
+    ]));
     /// The tags that hold no pointer.
     pub const IMMEDIATE: Self = Self((1 << Tag::SpelledFloat as u32) - 1);
     /// Anything but an error.
@@ -176,8 +219,9 @@ impl Sub for TagSet {
 impl fmt::Debug for TagSet {
     /// Prints the widest names that cover the set, as in `number|string`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const GROUPS: [(TagSet, &str); 8] = [
+        const GROUPS: [(TagSet, &str); 9] = [
             (TagSet::VALUE, "value"),
+            (TagSet::FOREIGN, "foreign"),
             (TagSet::BOOLEAN, "boolean"),
             (TagSet::NUMBER, "number"),
             (TagSet::INTEGER, "integer"),

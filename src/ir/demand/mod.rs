@@ -201,6 +201,9 @@ fn operand_needs(inst: &Inst, result: Need) -> Vec<Need> {
         Op::Builtin(builtin) => each(builtins::argument_need(builtin.0.name, &result)),
         Op::Take(Reducer::Length) => Vec::new(),
         Op::MakeClosure(_)
+        | Op::MakeRecord(_)
+        | Op::WriteCell
+        | Op::Native(_)
         | Op::Take(_)
         | Op::Conclude(_)
         | Op::Raise
@@ -216,6 +219,6 @@ fn operand_needs(inst: &Inst, result: Need) -> Vec<Need> {
         | Op::Prim(_)
         | Op::ByConstant(..) => each(Need::outline()),
         // What these look into was needed in full when it was put there.
-        Op::Capture(_) | Op::Payload | Op::Blame | Op::IsAbsence => Vec::new(),
+        Op::Capture(_) | Op::ReadCell | Op::Payload | Op::Blame | Op::IsAbsence => Vec::new(),
     }
 }

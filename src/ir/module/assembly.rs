@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+use fusion_runtime::Value;
 
 use super::globals::Global;
 use super::{Definition, Entry, Origin, Role, Settings};
@@ -17,6 +18,7 @@ pub struct Assembly<'m> {
     pub(super) globals: &'m mut Vec<Global>,
     pub(super) functions: &'m mut Vec<Entry>,
     pub(super) places: &'m mut Places,
+    pub(super) sealed: &'m mut HashSet<u64>,
 }
 
 /// The places in users' sources that errors, profiles and listings point to.
@@ -71,6 +73,22 @@ impl Assembly<'_> {
     /// Adds a function that, given an error as its last argument, does nothing but return it.
     pub fn add_strict_function(&mut self, origin: Origin, code: Function) -> FunctionId {
         self.add(Entry::new(origin, Some(code), true))
+    }
+
+    /// A number for a function that code must name before it is finished, as a loop does. It has to
+    /// be [defined](Self::define_function) before the front end returns.
+    pub fn reserve_function(&mut self, origin: Origin) -> FunctionId {
+        self.add(Entry::new(origin, None, false))
+    }
+
+    pub fn define_function(&mut self, reserved: FunctionId, code: Function) {
+        let entry = &mut self.functions[reserved.index()];
+        *entry = Entry::new(entry.origin.clone(), Some(code), false);
+    }
+
+    /// Promises that a constant cell will not be written again, and that what it holds is permanent.
+    pub fn seal(&mut self, cell: Value) {
+        self.sealed.insert(cell.data());
     }
 
     /// A new site, unless `file` belongs to the library.

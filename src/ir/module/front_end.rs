@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use fusion_runtime::Value;
+use fusion_runtime::{Heap, Value};
 
 use super::{Assembly, Definition, Module};
 use crate::ir::GlobalId;
@@ -22,12 +22,21 @@ pub trait FrontEnd: Send {
     fn define(&mut self, module: &mut Assembly, global: GlobalId) -> Definition;
 
     /// Declares the file that [`Effect::Load`](crate::ir::Effect::Load) of `name` means in `file`.
-    fn load(
-        &mut self,
-        module: &mut Assembly,
-        file: GlobalId,
-        name: &str,
-    ) -> Result<GlobalId, Missing>;
+    fn load(&mut self, _: &mut Assembly, _file: GlobalId, name: &str) -> Result<GlobalId, Missing> {
+        Err(Missing::Unresolved(name.to_owned()))
+    }
+
+    /// The result of [`Effect::Ask`](crate::ir::Effect::Ask), which may be an error. This is how a
+    /// running program has more code compiled.
+    fn answer(&mut self, _: &mut Assembly, _: &mut Heap, question: u32, _argument: Value) -> Value {
+        unreachable!("this language's code does not ask question {question}")
+    }
+
+    /// Whether a call may write to a cell or reach an impure native function. Its result is then
+    /// never remembered.
+    fn has_effects(&self) -> bool {
+        false
+    }
 
     /// A hash of all that decides what `main` computes and is known before it runs. Checkpoints
     /// store it, so it must be the same in every release.
@@ -38,7 +47,9 @@ pub trait FrontEnd: Send {
 
     /// The errors that the checker finds in `main` and in the user's code that it refers to.
     #[cfg(feature = "cli")]
-    fn errors(&self, main: GlobalId) -> Vec<(Source, Vec<Finding>)>;
+    fn errors(&self, _main: GlobalId) -> Vec<(Source, Vec<Finding>)> {
+        Vec::new()
+    }
 }
 
 /// A source that the host names, where all others are reached from code.
@@ -63,6 +74,11 @@ impl Module {
         front_end.load(&mut assembly, file, name)
     }
 
+    pub fn ask(&mut self, heap: &mut Heap, question: u32, argument: Value) -> Value {
+        let (front_end, mut assembly) = self.split();
+        front_end.answer(&mut assembly, heap, question, argument)
+    }
+
     pub fn fingerprint(&mut self, main: GlobalId) -> [u8; 32] {
         let (front_end, mut assembly) = self.split();
         front_end.fingerprint(&mut assembly, main)
@@ -73,7 +89,7 @@ impl Module {
     }
 
     pub(super) fn split(&mut self) -> (&mut dyn FrontEnd, Assembly<'_>) {
-        let Self { front_end, constants, settings, globals, functions, places, .. } = self;
-        (&mut **front_end, Assembly { constants, settings, globals, functions, places })
+        let Self { front_end, constants, settings, globals, functions, places, sealed, .. } = self;
+        (&mut **front_end, Assembly { constants, settings, globals, functions, places, sealed })
     }
 }

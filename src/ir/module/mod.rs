@@ -46,6 +46,8 @@ pub struct Module {
     busy: Vec<FunctionId>,
     memos: Vec<Memo>,
     places: Places,
+    /// The addresses of the constant cells that will not be written again.
+    sealed: HashSet<u64>,
 }
 
 /// Where a function comes from.
@@ -96,6 +98,7 @@ impl Module {
             busy: Vec::new(),
             memos: Vec::new(),
             places: Places::default(),
+            sealed: HashSet::default(),
         }
     }
 
@@ -162,6 +165,10 @@ impl Module {
             done += 1;
         }
         reached
+    }
+
+    pub(super) fn is_sealed(&self, cell: Value) -> bool {
+        self.sealed.contains(&cell.data())
     }
 
     /// Whether `function` does nothing with an error as its last argument but return it.

@@ -24,9 +24,12 @@ fn computed(point: &mut Point, inst: &Inst) -> Option<Value> {
     if !inst.op.is_pure() || !(ignores_size || args.iter().all(|&arg| is_small(arg))) {
         return None;
     }
-    let may_be_slow =
-        matches!(inst.op, Op::Builtin(_) | Op::Prim(Prim::Shift | Prim::ToString | Prim::Equal))
-            || args.iter().any(|arg| arg.tag() == Tag::BigInt);
+    if args.iter().any(|arg| arg.may_change_in_place(inst.op.can_grow())) {
+        return None;
+    }
+    let may_be_slow = matches!(inst.op, Op::Builtin(_) | Op::Native(_))
+        || matches!(inst.op, Op::Prim(Prim::Shift | Prim::ToString | Prim::Equal))
+        || args.iter().any(|arg| arg.tag() == Tag::BigInt);
     if may_be_slow && !point.module.constants.has_time_to_spare() {
         return None;
     }
@@ -34,7 +37,7 @@ fn computed(point: &mut Point, inst: &Inst) -> Option<Value> {
 }
 
 fn is_small(value: Value) -> bool {
-    value.is_error()
+    value.is(TagSet::ERROR | TagSet::FOREIGN)
         || match value.view() {
             View::String(text) => text.len() <= LARGEST_OPERAND,
             View::Array(array) => array.len() <= LARGEST_OPERAND,

@@ -1,5 +1,5 @@
-//! Linking: a reference to a file whose value is a constant becomes that constant, and a call of a
-//! known function value becomes a call by name.
+//! Linking: a reference to a file whose value is a constant becomes that constant, as does a read
+//! of a sealed cell. A call of a known function value becomes a call by name.
 
 use fusion_runtime::TagSet;
 use smallvec::smallvec;
@@ -17,6 +17,10 @@ fn inst(point: &mut Point, inst: &Inst) -> Option<Rewrite> {
         Op::Effect(Effect::Load(file)) => {
             let global = point.module.load(file, inst.args[0].constant()?.as_str()?).ok()?;
             Some(Rewrite::By(Op::Effect(Effect::Global(global)), smallvec![]))
+        }
+        Op::ReadCell => {
+            let cell = inst.args[0].constant().filter(|&cell| point.module.is_sealed(cell))?;
+            Some(Rewrite::Is(cell.children()[0].into()))
         }
         Op::Call(callee) => match uncaught_error(point, callee, &inst.args) {
             Some(error) => Some(Rewrite::Is(error)),

@@ -93,7 +93,9 @@ pub fn optimise(module: &mut Module, id: FunctionId) -> Function {
     amend::amend(&mut function);
     amend::carry_members(module, &mut function);
     presize::presize(id, &mut function);
-    remember::remember(module, &mut function);
+    if !module.front_end().has_effects() {
+        remember::remember(module, &mut function);
+    }
     sink::sink(&mut function);
     renumber(&mut function);
     function

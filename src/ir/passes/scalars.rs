@@ -33,7 +33,7 @@ fn inst(point: &mut Point, inst: &Inst) -> Option<Rewrite> {
             position => element(point, args[0], position.as_int()?),
         },
         Op::Prim(Prim::Length) => match point.facts.parts(args[0])? {
-            (Op::MakeClosure(_), _) => None,
+            (Op::MakeClosure(_) | Op::MakeRecord(_), _) => None,
             (_, parts) => Some(Rewrite::Is(Value::from(parts.len()).into())),
         },
 

@@ -13,13 +13,14 @@ use crate::jit::Context;
 pub const CELL: i64 = VALUE_SIZE as i64;
 
 impl Translator<'_, '_, '_> {
-    /// Builds an array, object, closure or error.
+    /// Builds an array, object, closure, record or error.
     pub(super) fn make(&mut self, inst: &Inst) -> Native {
         let parts = self.operands(&inst.args);
         let counted = |tag: Tag, count: u64| tag as u64 | count << COUNT_SHIFT;
         let (meta, shape) = match inst.op {
             Op::MakeObject(shape) => (shape.meta(), Some(shape)),
             Op::MakeClosure(function) => (Value::function_meta(function.0, parts.len()), None),
+            Op::MakeRecord(form) => (form.meta(), None),
             Op::Raise => (counted(Tag::Error, inst.site.0.into()), None),
             _ => (counted(Tag::Array, parts.len() as u64), None),
         };

@@ -183,6 +183,10 @@ impl<'a> Translator<'a, '_, '_> {
                 let length = self.count(subject);
                 self.compare(IntCC::Equal, length, exact.into())
             }
+            Test::Record(form) => {
+                let meta = self.meta(subject);
+                self.compare(IntCC::Equal, meta, form.meta() as i64)
+            }
             Test::Equals(atom) => {
                 let subject = self.require_tags(subject, test.passing_tags(), no);
                 self.equals(atom, subject, no)

@@ -1,6 +1,6 @@
 //! Guards, and the way back to the interpreter.
 //!
-//! The language is pure, so a failed guard need not describe the exact point of failure. It goes
+//! Most operations are pure, so a failed guard need not describe the exact point of failure. It goes
 //! back to the latest *checkpoint*, and the interpreter does the instructions since then again.
 //! Many guards share one exit that way, and few values are kept alive for it.
 
@@ -22,7 +22,11 @@ pub struct Checkpoint {
 /// Whether it is harmless to do `op` twice. A repeated call could take exponential time, and a
 /// repeated append would find its spare room taken and copy the whole array.
 pub fn is_repeatable(op: Op) -> bool {
-    !op.can_grow() && !matches!(op, Op::Builtin(_) | Op::Call(_) | Op::Effect(_))
+    !op.can_grow()
+        && !matches!(
+            op,
+            Op::Builtin(_) | Op::Native(_) | Op::WriteCell | Op::Call(_) | Op::Effect(_)
+        )
 }
 
 impl Translator<'_, '_, '_> {

@@ -9,6 +9,7 @@ mod arithmetic;
 mod arrays;
 mod branches;
 mod calls;
+mod cells;
 mod emit;
 mod exits;
 mod loops;
@@ -223,7 +224,10 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
 
     fn inst(&mut self, inst: &'a Inst) -> Native {
         match inst.op {
-            Op::MakeArray | Op::MakeObject(_) | Op::MakeClosure(_) | Op::Raise => self.make(inst),
+            Op::MakeArray | Op::MakeObject(_) | Op::MakeClosure(_) => self.make(inst),
+            Op::MakeRecord(_) | Op::Raise => self.make(inst),
+            Op::ReadCell => self.read_cell(inst),
+            Op::WriteCell => self.write_cell(inst),
             Op::Element(position) => self.element(inst, position),
             Op::Capture(position) => self.child(inst.args[0], position as usize),
             Op::Payload => self.child(inst.args[0], 0),

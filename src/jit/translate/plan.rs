@@ -88,7 +88,8 @@ impl<'a> Plan<'a> {
                 self.allocates = true;
                 false
             }
-            Op::Capture(_) | Op::Payload | Op::Is(_) | Op::IsAbsence | Op::CanIndex => false,
+            Op::Capture(_) | Op::Payload | Op::ReadCell | Op::WriteCell => false,
+            Op::Is(_) | Op::IsAbsence | Op::CanIndex => false,
             op if is_inline(op)
                 || matches!(op, Op::Take(_) | Op::Conclude(_) | Op::Prim(Prim::Length)) =>
             {

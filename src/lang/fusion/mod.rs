@@ -22,10 +22,14 @@ pub mod suggestions;
 mod syntax;
 mod wording;
 
+use std::sync::Arc;
+
 use super::Language;
 use loader::Loader;
 
-pub(super) const LANGUAGE: Language = Language {
-    front_end: |surroundings| Box::new(Loader::new(surroundings)),
-    explain: wording::explain,
-};
+pub(super) fn language() -> Language {
+    Language {
+        front_end: Arc::new(|surroundings| Box::new(Loader::new(surroundings))),
+        explain: wording::explain,
+    }
+}

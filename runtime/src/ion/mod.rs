@@ -1,0 +1,1 @@
+//! Amazon Ion: its data model, its text and binary formats, and the procedures that work on it.
