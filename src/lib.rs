@@ -43,6 +43,8 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod console;
 mod engine;
 mod interp;
 mod ir;

@@ -4,16 +4,19 @@ mod allocator;
 mod commands;
 mod ending;
 mod flags;
+mod languages;
+mod measurements;
 mod show;
 mod sources;
 
+use std::convert::identity;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
 pub use allocator::Allocator;
-use commands::{Tool, run};
+use commands::{Tool, run, script};
 use flags::Flags;
 
 const USAGE: &str = "\
@@ -55,13 +58,23 @@ struct Cli {
 /// Runs the command with the arguments of this process.
 pub fn main() -> ExitCode {
     allocator::keep_to_budget();
-    let matches = Cli::command().get_matches_from(std::env::args_os().map(shield_number));
+    obey(std::env::args_os().collect())
+}
+
+fn obey(mut arguments: Vec<OsString>) -> ExitCode {
+    // A script gets its arguments as they were typed.
+    let is_script = arguments.get(1).is_some_and(|first| first == "run");
+    let shielded = arguments.iter().cloned().map(if is_script { identity } else { shield_number });
+    let matches = Cli::command().get_matches_from(shielded);
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(tool) = cli.tool {
-        return tool.run(Cli::command);
+        return tool.run(Cli::command).unwrap_or_else(|| {
+            arguments.remove(1);
+            obey(arguments)
+        });
     }
     cli.flags.program.run.order_arguments(&matches);
-    ExitCode::from(run::run(&cli.flags))
+    script::run_bare(&cli.flags).unwrap_or_else(|| ExitCode::from(run::run(&cli.flags)))
 }
 
 /// Keeps `-5` and `-1e-3` from being taken for flags, with a space that JSON ignores.

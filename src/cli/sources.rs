@@ -8,12 +8,13 @@ use crate::source::{self, Source};
 /// The path that stands for standard input.
 pub(super) const STANDARD_INPUT: &str = "-";
 
-/// Each path that is not a folder, and from the folders every file whose name ends in `suffix`.
-pub(super) fn find(paths: &[PathBuf], suffix: &str) -> io::Result<Vec<PathBuf>> {
+/// Each path that is not a folder, and from the folders every file whose name ends in one of
+/// `suffixes`.
+pub(super) fn find(paths: &[PathBuf], suffixes: &[&str]) -> io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
         if path.is_dir() {
-            search(path, suffix, &mut files)?;
+            search(path, suffixes, &mut files)?;
         } else {
             files.push(path.clone());
         }
@@ -22,7 +23,7 @@ pub(super) fn find(paths: &[PathBuf], suffix: &str) -> io::Result<Vec<PathBuf>> 
 }
 
 /// Skips hidden entries, and links to folders, which could form a cycle.
-fn search(folder: &Path, suffix: &str, files: &mut Vec<PathBuf>) -> io::Result<()> {
+fn search(folder: &Path, suffixes: &[&str], files: &mut Vec<PathBuf>) -> io::Result<()> {
     let entries = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>);
     let mut entries = entries.map_err(|error| cannot("read", folder, error))?;
     entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
@@ -30,8 +31,8 @@ fn search(folder: &Path, suffix: &str, files: &mut Vec<PathBuf>) -> io::Result<(
     for entry in entries {
         let path = entry.path();
         if entry.file_type()?.is_dir() {
-            search(&path, suffix, files)?;
-        } else if path.to_string_lossy().ends_with(suffix) && path.is_file() {
+            search(&path, suffixes, files)?;
+        } else if suffixes.iter().any(|it| path.to_string_lossy().ends_with(it)) && path.is_file() {
             files.push(path.strip_prefix(".").unwrap_or(&path).to_owned());
         }
     }

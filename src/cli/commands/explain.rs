@@ -10,7 +10,8 @@ use clap::ValueEnum;
 use fusion_runtime::json::{self, Demand};
 
 use crate::cli::ending::{self, FAILED, TROUBLE, status_after};
-use crate::cli::flags::RunFlags;
+use crate::cli::flags::{LanguageFlags, Measurements, RunFlags};
+use crate::cli::languages::{self, Tools};
 use crate::cli::sources::cannot;
 use crate::engine::FunctionActivity;
 use crate::ir::{FunctionId, GlobalId, Module, Origin};
@@ -35,6 +36,8 @@ pub(crate) struct Args {
     #[arg(long, value_name = "STAGE,…", value_delimiter = ',')]
     only: Vec<Stage>,
     #[command(flatten)]
+    language: LanguageFlags,
+    #[command(flatten)]
     run: RunFlags,
 }
 
@@ -53,6 +56,11 @@ enum Stage {
 }
 
 pub(super) fn run(args: Args) -> ExitCode {
+    let explain = |tools: &Tools| tools.explain.ok_or_else(|| tools.lacks("`fusion explain`"));
+    let flags = (&args.language, &args.run, Measurements::default());
+    if let Some(outcome) = languages::use_tool((&args.file, &[]), flags, explain) {
+        return ending::conclude(outcome);
+    }
     let records = match args.input.as_deref().map(records).transpose() {
         Ok(records) => records,
         Err(error) => return ExitCode::from(status_after(&error)),

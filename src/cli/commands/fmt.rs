@@ -28,7 +28,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> ExitCode {
-    ending::conclude(sources::find(&args.paths, ".fsn").map(|files| {
+    ending::conclude(sources::find(&args.paths, &[".fsn"]).map(|files| {
         let outcomes = files.iter().map(|path| format_file(path, args.check));
         let statuses = outcomes.map(|status| status.unwrap_or_else(|e| ending::status_after(&e)));
         statuses.max().unwrap_or(0)

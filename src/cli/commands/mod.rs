@@ -10,17 +10,20 @@ mod explain;
 mod fmt;
 mod repl;
 pub(super) mod run;
+pub(super) mod script;
 mod test;
 
 use std::process::ExitCode;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Tool {
+    /// Run a script in Fusion, Ion Fusion, FUSE, FusionScript or Kaeon FUSION
+    Run(script::Args),
     /// Find mistakes in programs without running them
     Check(check::Args),
     /// Lay out source files in the standard style
     Fmt(fmt::Args),
-    /// Run the tests in *.test.fsn files
+    /// Run the tests of programs
     Test(test::Args),
     /// Evaluate expressions interactively
     Repl(repl::Args),
@@ -35,9 +38,11 @@ pub(super) enum Tool {
 }
 
 impl Tool {
-    /// `describe` gives the whole command line, of which a tool knows only its own part.
-    pub fn run(self, describe: fn() -> clap::Command) -> ExitCode {
-        match self {
+    /// `describe` gives the whole command line, of which a tool knows only its own part. There is no
+    /// status for `run` of a Fusion program, which is the bare command's work.
+    pub fn run(self, describe: fn() -> clap::Command) -> Option<ExitCode> {
+        Some(match self {
+            Tool::Run(args) => script::run(&args)?,
             Tool::Check(args) => check::run(args),
             Tool::Fmt(args) => fmt::run(args),
             Tool::Test(args) => test::run(args),
@@ -46,6 +51,6 @@ impl Tool {
             Tool::Explain(args) => explain::run(args),
             Tool::Bench(args) => bench::run(args),
             Tool::Completions(args) => completions::run(args, describe()),
-        }
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! The flags of a run, and the settings that they stand for.
 
 mod input;
+mod language;
 mod output;
 mod program;
 mod stages;
@@ -14,9 +15,10 @@ use clap::{Args, ValueHint};
 
 use crate::stream::Settings;
 use input::InputFlags;
+pub(super) use language::LanguageFlags;
 use output::OutputFlags;
 use program::ProgramFlags;
-pub(super) use program::RunFlags;
+pub(super) use program::{Measurements, RunFlags};
 use stages::StageFlags;
 use stream::StreamFlags;
 

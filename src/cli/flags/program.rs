@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{ArgMatches, Args, ValueHint};
 
+use super::LanguageFlags;
 use super::values::{self, one_of};
 use crate::{Builder, Engine, Files, Program};
 
@@ -15,7 +16,15 @@ pub(in crate::cli) struct ProgramFlags {
     #[arg(short = 'e', long = "eval", value_name = "SOURCE", allow_hyphen_values = true)]
     pub source: Option<String>,
     #[command(flatten)]
+    pub language: LanguageFlags,
+    #[command(flatten)]
     pub run: RunFlags,
+    #[command(flatten)]
+    pub measurements: Measurements,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub(in crate::cli) struct Measurements {
     /// End standard error with a line of JSON: records, failures, compiled functions
     #[arg(long)]
     pub stats: bool,
@@ -38,7 +47,7 @@ pub(in crate::cli) struct RunFlags {
     jail: Option<PathBuf>,
     /// Memory for one record, and for what stages hold, such as 500MB [default: a share of what there is]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
-    max_memory: Option<usize>,
+    pub max_memory: Option<usize>,
     /// Time for one record
     #[arg(long, value_name = "SECONDS", value_parser = values::seconds)]
     pub timeout: Option<Duration>,
@@ -52,7 +61,7 @@ const ENGINES: [(&str, Engine); 3] =
 
 impl ProgramFlags {
     pub fn builder(&self) -> Builder {
-        self.run.builder().profiling(self.profile)
+        self.run.builder().profiling(self.measurements.profile)
     }
 }
 
@@ -70,7 +79,7 @@ impl RunFlags {
     pub fn builder(&self) -> Builder {
         let mut builder = Program::builder()
             .engine(self.engine)
-            .files(self.jail.clone().map_or(Files::Anywhere, Files::Within))
+            .files(self.files())
             .environment(self.jail.is_none())
             .stress(env::var_os("FUSION_STRESS").is_some());
         if let Some(bytes) = self.max_memory {
@@ -81,6 +90,10 @@ impl RunFlags {
         }
         let arguments = self.arg.iter().chain(&self.argjson);
         arguments.fold(builder, |builder, (name, json)| builder.arg_json(name, json))
+    }
+
+    pub fn files(&self) -> Files {
+        self.jail.clone().map_or(Files::Anywhere, Files::Within)
     }
 
     /// Those that decide which records fail, and that a checkpoint therefore holds to.

@@ -1,9 +1,13 @@
 //! `fusion doc`: the reference of the built-ins and the standard library.
 
 use std::fmt::Write;
+use std::io;
+use std::path::Path;
 use std::process::ExitCode;
 
 use crate::cli::ending::{self, FAILED};
+use crate::cli::flags::LanguageFlags;
+use crate::cli::{languages, sources};
 use crate::lang::fusion::catalog::{self, Entry};
 use crate::source::spelling::nearest;
 
@@ -15,9 +19,10 @@ const WIDTH: usize = 96;
 Examples:
   fusion doc                 every name, by topic
   fusion doc groupBy         one function
-  fusion doc time            all of a topic or folder")]
+  fusion doc time            all of a topic or folder
+  fusion doc main.fuse       the ## comments of a FUSE file")]
 pub(crate) struct Args {
-    /// A name such as `map` or `@regex/match`, a folder such as `regex`, or a topic
+    /// A name such as `map` or `@regex/match`, a folder such as `regex`, a topic, or a FUSE file
     name: Option<String>,
     /// Print the whole reference as Markdown
     #[arg(long, conflicts_with = "name")]
@@ -29,6 +34,9 @@ pub(crate) fn run(args: Args) -> ExitCode {
     let Some(name) = &args.name else {
         return ending::print(if args.markdown { markdown(&entries) } else { index(&entries) });
     };
+    if name.ends_with(".fuse") {
+        return ending::conclude(describe_file(Path::new(name)));
+    }
     let name = name.trim_start_matches('@');
     let found = select(&entries, name);
     if found.is_empty() {
@@ -40,6 +48,12 @@ pub(crate) fn run(args: Args) -> ExitCode {
         return ExitCode::from(FAILED);
     }
     ending::print(found.into_iter().map(describe).collect::<Vec<_>>().join("\n"))
+}
+
+fn describe_file(path: &Path) -> io::Result<u8> {
+    let source = sources::read(path)?;
+    let tools = languages::of(&source, &LanguageFlags::default())?;
+    tools.doc.ok_or_else(|| tools.lacks("`fusion doc`"))?(&source, path)
 }
 
 /// The entry of this name, or else those of this folder or topic.

@@ -2,7 +2,6 @@
 
 mod interrupt;
 mod mistakes;
-mod profile;
 mod progress;
 
 use std::env;
@@ -17,6 +16,7 @@ use serde_json::json;
 
 use crate::cli::ending::{FAILED, TROUBLE, tell};
 use crate::cli::flags::Flags;
+use crate::cli::{languages, measurements};
 use crate::stream::{
     Checkpoint, Control, Detail, Ending, Input, Job, Once, Refusal, Settings, Target, is_same_file,
     unbuffered,
@@ -50,6 +50,10 @@ fn attempt(flags: &Flags) -> Result<u8, StreamError> {
     let checkpoint = flags.stream.checkpoint.as_ref().map(|path| Checkpoint::open(path, interval));
     let checkpoint = checkpoint.transpose()?;
     let mut builder = flags.program.builder();
+    if let Some(tools) = languages::chosen(&flags.program.language) {
+        let refusal = || usage(&tools.lacks("--stream").to_string());
+        builder = tools.for_streams.ok_or_else(refusal)?(builder, &flags.program.language);
+    }
     if let Some(checkpoint) = &checkpoint {
         builder = builder.start_time(checkpoint.start_time());
     }
@@ -192,23 +196,12 @@ impl Run<'_> {
     }
 
     fn show_measurements(&self, status: u8) {
-        if self.flags.program.profile {
-            tell(profile::report(&self.program).trim_end());
-        }
-        if self.flags.program.stats {
-            let (progress, stats) = (self.control.progress(), self.program.stats());
-            let (records, failed) = match self.flags.stream.stream {
-                true => (progress.records, progress.failed),
-                false => (1, u64::from(status == FAILED)),
-            };
-            tell(json!({
-                "records": records,
-                "failed": failed,
-                "compiled_functions": stats.compiled_functions,
-                "retired_functions": stats.retired_functions,
-                "compile_ms": stats.compile_time.as_micros() as f64 / 1000.0,
-            }));
-        }
+        let progress = self.control.progress();
+        let (records, failed) = match self.flags.stream.stream {
+            true => (progress.records, progress.failed),
+            false => (1, u64::from(status == FAILED)),
+        };
+        measurements::show(self.flags.program.measurements, &self.program, records, failed);
     }
 }
 

@@ -2,15 +2,17 @@
 
 mod case;
 
+use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
-use std::{fmt, fs};
 
 use crate::cli::ending::{self, FAILED, counted};
-use crate::cli::flags::RunFlags;
+use crate::cli::flags::{LanguageFlags, Measurements, RunFlags};
+use crate::cli::languages::{self, Launch, Tally};
 use crate::cli::sources;
+use crate::console;
 use crate::engine::Session;
 use case::Case;
 
@@ -28,42 +30,65 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
   ]
 A function under "expect" or "error" is a predicate. A case has 60 s, unless --timeout is given."#)]
 pub(crate) struct Args {
-    /// Test files, or folders to search for *.test.fsn
+    /// Test files, or folders to search for *.test.fsn, *.test.fusion and FUSE files
     #[arg(default_value = ".", value_name = "PATH")]
     paths: Vec<PathBuf>,
+    #[command(flatten)]
+    language: LanguageFlags,
     #[command(flatten)]
     flags: RunFlags,
 }
 
-#[derive(Default)]
-struct Tally {
-    passed: usize,
-    failed: usize,
-}
-
-pub(crate) fn run(args: Args) -> ExitCode {
+pub(crate) fn run(mut args: Args) -> ExitCode {
+    args.flags.timeout.get_or_insert(DEFAULT_TIMEOUT);
     ending::conclude(run_all(&args))
 }
 
 fn run_all(args: &Args) -> io::Result<u8> {
-    let files = sources::find(&args.paths, SUFFIX)?;
-    if files.is_empty() {
-        return Err(io::Error::other(format!("found no tests; their files are named *{SUFFIX}")));
-    }
-    let builder = args.flags.builder().timeout(args.flags.timeout.unwrap_or(DEFAULT_TIMEOUT));
-    let mut total = Tally::default();
-    for file in &files {
-        fs::File::open(file).map_err(|error| sources::cannot("read", file, error))?;
-        let session = Session::new(builder.clone(), None).map_err(io::Error::other)?;
-        let tally = run_file(&session, file)?;
+    let own = args.language.allows("fusion").then_some(SUFFIX);
+    let suffixes = Vec::from_iter(own.into_iter().chain(languages::test_suffixes(&args.language)));
+    let (mut total, mut files) = (Tally::default(), 0);
+    for file in &sources::find(&args.paths, &suffixes)? {
+        let Some(tally) = run_in_its_language(args, file)? else { continue };
         writeln!(io::stdout(), "{}: {tally}", file.display())?;
         total.passed += tally.passed;
         total.failed += tally.failed;
+        files += 1;
     }
-    if files.len() > 1 {
-        writeln!(io::stdout(), "{total} in {}", counted(files.len(), "file"))?;
+    if files == 0 {
+        return Err(io::Error::other(format!("found no tests; their files are named *{SUFFIX}")));
+    }
+    if files > 1 {
+        writeln!(io::stdout(), "{total} in {}", counted(files, "file"))?;
     }
     Ok(if total.failed > 0 { FAILED } else { 0 })
+}
+
+/// Nothing for a file that was found in a folder, and turns out to have no tests.
+fn run_in_its_language(args: &Args, file: &PathBuf) -> io::Result<Option<Tally>> {
+    if languages::is_fusion(file, &args.language) {
+        fs::File::open(file).map_err(|error| sources::cannot("read", file, error))?;
+        let session = Session::new(args.flags.builder(), None).map_err(io::Error::other)?;
+        return run_file(&session, file).map(Some);
+    }
+    let source = &sources::read(file)?;
+    let tools = languages::of(source, &args.language)?;
+    let (was_named, mut tally) = (args.paths.contains(file), Tally::default());
+    let launch = Launch {
+        path: Some(file),
+        source,
+        arguments: &[],
+        language: &args.language,
+        run: &args.flags,
+        measurements: Measurements::default(),
+    };
+    match tools.test {
+        Some((_, run)) => run(&launch, &mut tally)?,
+        None if was_named => return Err(tools.lacks("`fusion test`")),
+        None => {}
+    }
+    console::flush();
+    Ok((was_named || tally.passed + tally.failed > 0).then_some(tally))
 }
 
 fn run_file(session: &Session, file: &Path) -> io::Result<Tally> {
@@ -85,22 +110,4 @@ fn run_file(session: &Session, file: &Path) -> io::Result<Tally> {
         }
     }
     Ok(tally)
-}
-
-impl Tally {
-    fn record(&mut self, title: &str, verdict: Result<(), String>) -> io::Result<()> {
-        let Err(reason) = verdict else {
-            self.passed += 1;
-            return Ok(());
-        };
-        self.failed += 1;
-        writeln!(io::stdout(), "FAILED {title}\n  {}\n", reason.trim_end().replace('\n', "\n  "))
-    }
-}
-
-impl fmt::Display for Tally {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} passed", self.passed)?;
-        if self.failed > 0 { write!(f, ", {} failed", self.failed) } else { Ok(()) }
-    }
 }

@@ -1,0 +1,25 @@
+//! What `--profile` and `--stats` show after a run.
+
+mod profile;
+
+use serde_json::json;
+
+use super::ending::tell;
+use super::flags::Measurements;
+use crate::Program;
+
+pub(super) fn show(wanted: Measurements, program: &Program, records: u64, failed: u64) {
+    if wanted.profile {
+        tell(profile::report(program).trim_end());
+    }
+    if wanted.stats {
+        let stats = program.stats();
+        tell(json!({
+            "records": records,
+            "failed": failed,
+            "compiled_functions": stats.compiled_functions,
+            "retired_functions": stats.retired_functions,
+            "compile_ms": stats.compile_time.as_micros() as f64 / 1000.0,
+        }));
+    }
+}
