@@ -1,1 +1,27 @@
-//! Amazon Ion: its data model, its text and binary formats, and the procedures that work on it.
+//! The data model of Ion Fusion, its text and binary formats, and its first-order procedures.
+//!
+//! | Ion Fusion | representation |
+//! | --- | --- |
+//! | `null`, bools, ints, floats, strings | as in Fusion |
+//! | immutable lists, structs without repeated names | arrays and objects |
+//! | other nulls, void, `()`, most decimals | immediate, under tags of their own |
+//! | symbols, blobs and clobs | bytes, laid out like a string's |
+//! | everything else | records and cells, listed in [`forms`] |
+//!
+//! [`Datum`] takes any of them apart. The functions of this module put them together.
+
+mod collection;
+mod datum;
+mod decimal;
+mod exception;
+pub mod forms;
+mod timestamp;
+
+pub use collection::{Fields, Items, Sexp, Struct, pair, sexp, struct_of};
+pub use datum::{
+    Datum, Type, annotate, annotations, bare, blob, clob, eof, is_truthy, string_as_symbol, symbol,
+    symbol_as_string, text_of, typed_null,
+};
+pub use decimal::Decimal;
+pub use exception::{Exception, ExceptionKind, exception};
+pub use timestamp::{Civil, Precision, Timestamp};
