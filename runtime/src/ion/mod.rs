@@ -15,6 +15,7 @@ mod datum;
 mod decimal;
 mod exception;
 pub mod forms;
+pub mod library;
 mod timestamp;
 
 pub use collection::{Fields, Items, Sexp, Struct, pair, sexp, struct_of};

@@ -1,6 +1,6 @@
 //! Regular expressions. One search takes time linear in the text, whatever the pattern.
 
-mod pattern;
+pub(crate) mod pattern;
 mod stoppable;
 mod syntax;
 

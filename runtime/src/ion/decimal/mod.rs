@@ -1,6 +1,10 @@
 //! Decimals, which keep their precision: `1.0` and `1.00` are equal, but not the same.
 
+mod arithmetic;
+
 use std::fmt;
+
+pub use arithmetic::Computed;
 
 use super::forms;
 use crate::value::layout::NEGATIVE;
@@ -84,6 +88,11 @@ impl Decimal {
     #[inline]
     pub fn is_negative_zero(self) -> bool {
         self.coefficient.tag() == Tag::MinusZero
+    }
+
+    #[inline]
+    pub fn without_negative_zero(self) -> Self {
+        if self.is_zero() { Self::new(0i64.into(), self.exponent) } else { self }
     }
 
     /// Whether it is written with a minus, as a negative zero is.

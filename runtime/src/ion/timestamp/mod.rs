@@ -1,5 +1,6 @@
 //! Timestamps: a local date and time to some precision, and perhaps its offset from UTC.
 
+mod arithmetic;
 mod civil;
 mod text;
 
