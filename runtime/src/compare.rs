@@ -7,14 +7,14 @@ use crate::{Error, Heap, Tag, TagSet, Value, View, number};
 /// Deep equality. An integer never equals a float, and the order of members does not count.
 #[inline]
 pub fn equals(heap: &Heap, left: Value, right: Value) -> bool {
-    if left.is(TagSet::ARRAY | TagSet::OBJECT | TagSet::FUNCTION) {
+    if left.is(TagSet::ARRAY | TagSet::OBJECT | TagSet::FUNCTION | Tag::Record.into()) {
         Equality { heap, credit: 0 }.of(left, right)
     } else {
         atom_equals(left, right)
     }
 }
 
-/// Equality with `atom`, which is not an array, object or function.
+/// Equality with `atom`, which is not an array, object, function or record.
 #[inline]
 pub fn atom_equals(atom: Value, other: Value) -> bool {
     match atom.tag() {
@@ -35,6 +35,9 @@ struct Equality<'h> {
 
 impl Equality<'_> {
     fn of(&mut self, left: Value, right: Value) -> bool {
+        if left.tag() == Tag::Record || right.tag() == Tag::Record {
+            return left.meta() == right.meta() && self.of_all(left.children(), right.children());
+        }
         match (left.view(), right.view()) {
             (View::Array(left), View::Array(right)) => {
                 self.descend(left.len());

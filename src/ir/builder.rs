@@ -56,9 +56,20 @@ impl Builder {
 
     /// A block with one parameter, for [`Then::Jump`].
     pub fn join(&mut self) -> BlockId {
-        let (block, param) = (self.block(), self.function.new_var());
-        self.function[block].params.push(param);
+        let block = self.block();
+        self.add_param(block);
         block
+    }
+
+    /// Gives `block` one more parameter, which every [jump](Self::jump_with) there must supply.
+    pub fn add_param(&mut self, block: BlockId) -> Operand {
+        let param = self.function.new_var();
+        self.function[block].params.push(param);
+        param.into()
+    }
+
+    pub fn current(&self) -> BlockId {
+        self.current
     }
 
     pub fn is_target(&self, block: BlockId) -> bool {
@@ -119,7 +130,11 @@ impl Builder {
     }
 
     pub fn jump(&mut self, target: BlockId) {
-        self.exit(Exit::Jump(target, smallvec![]));
+        self.jump_with(target, &[]);
+    }
+
+    pub fn jump_with(&mut self, target: BlockId, args: &[Operand]) {
+        self.exit(Exit::Jump(target, args.into()));
     }
 
     pub fn tail_call(&mut self, callee: Callee, args: &[Operand]) {
@@ -157,7 +172,8 @@ impl Builder {
         });
     }
 
-    fn branch(&mut self, test: Test, subject: Operand) -> (BlockId, BlockId) {
+    /// Ends the current block, and gives those for where `test` passes and where it fails.
+    pub fn branch(&mut self, test: Test, subject: Operand) -> (BlockId, BlockId) {
         let (yes, no) = (self.block(), self.block());
         self.exit(Exit::Branch { test, subject, yes, no });
         (yes, no)

@@ -69,6 +69,10 @@ pub fn evaluate(heap: &mut Heap, op: Op, site: Site, args: &[Value]) -> Value {
         Op::CanIndex => Ok(access::can_index(args[0], args[1]).into()),
 
         Op::Is(tags) => Ok(args[0].is(tags).into()),
+        Op::Known(tags) => {
+            debug_assert!(args[0].is(tags), "{:?} is not {tags:?}", args[0]);
+            Ok(args[0])
+        }
         Op::Prim(prim) => primitive(heap, prim, args),
         Op::ByConstant(division, divisor) => divide(heap, division, args[0], divisor.into()),
         Op::Builtin(builtin) => (builtin.0.run)(heap, args[0]),
@@ -123,6 +127,9 @@ fn divide(heap: &mut Heap, division: Division, left: Value, right: Value) -> Out
         Division::Exact => number::divide(heap, left, right),
         Division::Quotient => number::quotient(heap, left, right),
         Division::Modulo => number::modulo(heap, left, right),
+        Division::Truncated => number::truncated_quotient(heap, left, right),
+        Division::Remainder => number::remainder(left, right),
+        Division::Ieee => number::float_quotient(left, right),
     }
 }
 

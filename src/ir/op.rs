@@ -77,6 +77,8 @@ pub enum Op {
 
     /// `(value)`: whether it has one of these tags.
     Is(TagSet),
+    /// `(value)` itself, which static types have shown to have one of these tags. Nothing tests it.
+    Known(TagSet),
     Prim(Prim),
     /// `(number)`, divided by an integer above 1.
     ByConstant(Division, i64),
@@ -144,12 +146,18 @@ pub enum Prim {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Division {
-    /// `/`
+    /// An integer if two integers divide evenly, and otherwise a float.
     Exact,
-    /// `//`
+    /// Rounded down.
     Quotient,
-    /// `%`
+    /// What is left after a quotient that was rounded down.
     Modulo,
+    /// Of integers that fit a word, rounded towards zero.
+    Truncated,
+    /// What is left after a truncated quotient.
+    Remainder,
+    /// Of floats, where zero is a divisor like any other.
+    Ieee,
 }
 
 /// A built-in, compared by identity.
@@ -210,10 +218,14 @@ impl Op {
             }
             Op::Update => TagSet::ARRAY | TagSet::OBJECT | TagSet::ERROR,
             Op::Join => TagSet::STRING,
+            Op::Known(tags) => tags,
             Op::Is(_) | Op::IsAbsence | Op::CanIndex => TagSet::BOOLEAN,
             Op::Prim(prim) => prim.result_tags(operand),
             Op::ByConstant(Division::Quotient, _) => {
                 COMPUTED_INTEGER | error_unless(operand(0).is_within(TagSet::INTEGER))
+            }
+            Op::ByConstant(Division::Truncated | Division::Remainder, _) => {
+                TagSet::from(Tag::Int) | error_unless(operand(0).is_within(TagSet::SMALL_INTEGER))
             }
             Op::ByConstant(..) => COMPUTED | error_unless(operand(0).is_within(TagSet::NUMBER)),
             Op::Builtin(builtin) => builtin.0.gives | TagSet::ERROR,
@@ -268,7 +280,8 @@ impl Prim {
                 (COMPUTED, all(TagSet::NUMBER))
             }
             Prim::Divide(Division::Exact | Division::Modulo) => (COMPUTED, false),
-            Prim::Divide(Division::Quotient) | Prim::Floor => (COMPUTED_INTEGER, false),
+            Prim::Divide(Division::Ieee) => (Tag::Float.into(), all(TagSet::NUMBER)),
+            Prim::Divide(_) | Prim::Floor => (COMPUTED_INTEGER, false),
             Prim::SquareRoot => (TagSet::FLOAT, false),
             Prim::BitAnd | Prim::BitOr | Prim::BitXor | Prim::Shift => (TagSet::INTEGER, false),
             Prim::Less | Prim::LessEqual => {

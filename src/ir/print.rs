@@ -82,8 +82,12 @@ impl Display for Op {
             Op::IsAbsence => "is_absence",
             Op::CanIndex => "can_index",
             Op::Is(tags) => return write!(f, "is[{tags:?}]"),
+            Op::Known(tags) => return write!(f, "known[{tags:?}]"),
             Op::Prim(Prim::LessEqual) => "lessEq",
             Op::Prim(Prim::Divide(Division::Quotient)) => "quotient",
+            Op::Prim(Prim::Divide(Division::Truncated)) => "truncated_quotient",
+            Op::Prim(Prim::Divide(Division::Remainder)) => "remainder",
+            Op::Prim(Prim::Divide(Division::Ieee)) => "float_quotient",
             Op::Prim(prim) => {
                 Prim::NAMED.iter().find(|(_, named)| *named == prim).map_or("", |(name, _)| name)
             }

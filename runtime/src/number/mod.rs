@@ -204,6 +204,35 @@ pub fn modulo(heap: &mut Heap, left: Value, right: Value) -> Outcome {
     })
 }
 
+/// The quotient of two integers that fit a word, rounded towards zero.
+#[inline]
+pub fn truncated_quotient(heap: &mut Heap, left: Value, right: Value) -> Outcome {
+    let (left, right) = dividing_words(left, right)?;
+    Ok(widened(heap, i128::from(left) / i128::from(right)))
+}
+
+/// The remainder of two integers that fit a word, with the dividend's sign.
+#[inline]
+pub fn remainder(left: Value, right: Value) -> Outcome {
+    let (left, right) = dividing_words(left, right)?;
+    Ok(left.wrapping_rem(right).into())
+}
+
+#[inline]
+fn dividing_words(left: Value, right: Value) -> Result<(i64, i64), &'static str> {
+    match left.as_int().zip(right.as_int()).ok_or("divide: expected a pair of 64-bit integers")? {
+        (_, 0) => Err(DIVIDE_BY_ZERO),
+        words => Ok(words),
+    }
+}
+
+/// The quotient of two numbers as floats. With a divisor of zero it is infinite or NaN.
+#[inline]
+pub fn float_quotient(left: Value, right: Value) -> Outcome {
+    let (left, right) = to_float(left).zip(to_float(right)).ok_or(DIVIDE_WRONG_KIND)?;
+    Ok((left / right).into())
+}
+
 #[inline]
 pub fn negate(heap: &mut Heap, value: Value) -> Outcome {
     if let Some(int) = value.as_int() {

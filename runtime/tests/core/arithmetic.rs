@@ -51,6 +51,10 @@ fn integers_are_exact() {
             }
             assert_integer(number::quotient(heap, x, y), a.div_floor(&b));
             assert_integer(number::modulo(heap, x, y), a.mod_floor(&b));
+            if a.to_i64().and(b.to_i64()).is_some() {
+                assert_integer(number::truncated_quotient(heap, x, y), &a / &b);
+                assert_integer(number::remainder(x, y), &a % &b);
+            }
             let ratio = number::divide(heap, x, y);
             if a.is_multiple_of(&b) {
                 assert_integer(ratio, &a / &b);

@@ -179,6 +179,7 @@ fn operand_needs(inst: &Inst, result: Need) -> Vec<Need> {
                 };
             vec![subject, Need::outline()]
         }
+        Op::Known(_) => vec![result.and(&Need::outline())],
         Op::Slice { .. } | Op::Concat => each(elements(&result)),
         Op::Append | Op::Collect => vec![elements(&result), result.any_element()],
         Op::Prepend => vec![result.any_element(), elements(&result)],

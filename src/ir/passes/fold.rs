@@ -51,6 +51,7 @@ fn implied(point: &Point, inst: &Inst) -> Option<Rewrite> {
     let truth = |truth: bool| Rewrite::Is(Value::from(truth).into());
     match inst.op {
         Op::Is(tags) => decided(point, Test::Tags(tags), first).map(truth),
+        Op::Known(tags) => point.is(first, tags).then_some(Rewrite::Is(first)),
         Op::Prim(Prim::ToString) => point.is(first, TagSet::STRING).then_some(Rewrite::Is(first)),
         Op::Blame => point.facts.has_site(first).then_some(Rewrite::Is(first)),
         Op::IsAbsence => match point.facts.definition(first)? {

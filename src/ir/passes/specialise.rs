@@ -9,7 +9,7 @@
 
 use std::mem;
 
-use fusion_runtime::{TagSet, Value};
+use fusion_runtime::{Tag, TagSet, Value};
 
 use crate::ir::facts::Facts;
 use crate::ir::{Args, BlockId, Callee, Exit, Function, FunctionId, Module};
@@ -94,11 +94,16 @@ pub fn specialise(module: &mut Module, id: FunctionId, function: &mut Function) 
     for block in function.block_ids() {
         for (callee, args) in function[block].calls_mut() {
             let Callee::Direct(original) = *callee else { continue };
-            let usage = Usage::of_params(&module.simplified(original));
+            let code = module.simplified(original);
+            let usage = Usage::of_params(&code);
             let mut splitter = Splitter { facts: &facts, block, params: Args::new() };
             let split = |(position, &arg): (usize, &Operand)| {
                 let own = own_usage.get(position).filter(|_| original == module.original(id));
-                splitter.split(arg, &Vec::from_iter(own.into_iter().chain([&usage[position]])), 0)
+                let usages = Vec::from_iter(own.into_iter().chain([&usage[position]]));
+                match splitter.split(arg, &usages, 0) {
+                    Pattern::Param(tags) => Pattern::Param(tags & code.param_tags[position]),
+                    pattern => pattern,
+                }
             };
             let patterns = args.iter().enumerate().map(split).collect();
             if let Some(worker) = module.worker(original, patterns) {
@@ -207,6 +212,7 @@ impl Usage {
     fn takes_apart(&self, constructor: Op, length: usize) -> bool {
         match constructor {
             Op::MakeArray => self.lengths.contains(&length),
+            Op::MakeRecord(form) if form.tag() == Tag::Record => !self.parts.is_empty(),
             _ => self.parts.iter().any(|(key, _)| matches!(key, Key::Name(_))),
         }
     }

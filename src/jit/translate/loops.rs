@@ -47,7 +47,8 @@ pub fn invariants(id: FunctionId, function: &Function) -> Vec<Var> {
         let is_invariant = |arg: &Operand| arg.var().is_none_or(|var| invariants.contains(&var));
         let reads =
             matches!(inst.op, Op::Element(_) | Op::Find | Op::Capture(_) | Op::Prim(Prim::Length));
-        if (reads || is_inline(inst.op)) && inst.args.iter().all(is_invariant) {
+        let computes = is_inline(inst.op) || matches!(inst.op, Op::Known(_));
+        if (reads || computes) && inst.args.iter().all(is_invariant) {
             invariants.push(inst.result);
         }
     }

@@ -243,6 +243,10 @@ impl<'a, 'f, 'l> Translator<'a, 'f, 'l> {
                 let subject = self.operand(inst.args[0]);
                 Native::boolean(self.has_tags(subject, tags))
             }
+            Op::Known(tags) if self.tags(inst.args[0]).intersects(tags) => {
+                self.assume(inst.args[0], tags);
+                self.operand(inst.args[0])
+            }
             Op::Call(callee) => self.call(callee, &inst.args),
             op if arithmetic::is_inline(op) => self.arithmetic(inst),
             _ => self.in_rust(inst),

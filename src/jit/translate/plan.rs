@@ -89,7 +89,7 @@ impl<'a> Plan<'a> {
                 false
             }
             Op::Capture(_) | Op::Payload | Op::ReadCell | Op::WriteCell => false,
-            Op::Is(_) | Op::IsAbsence | Op::CanIndex => false,
+            Op::Is(_) | Op::Known(_) | Op::IsAbsence | Op::CanIndex => false,
             op if is_inline(op)
                 || matches!(op, Op::Take(_) | Op::Conclude(_) | Op::Prim(Prim::Length)) =>
             {

@@ -44,6 +44,11 @@ impl Bounds {
             Prim::Divide(Division::Modulo) if right.least >= 0 => {
                 Some(Self { least: 0, most: (right.most - 1).max(0) })
             }
+            Prim::Divide(Division::Remainder) if right.least >= 0 => {
+                let most = (right.most - 1).max(0);
+                Some(Self { least: if left.least < 0 { -most } else { 0 }, most })
+            }
+            Prim::Divide(Division::Truncated) if right.least > 0 => at_corners(i64::checked_div),
             Prim::Divide(_) if right.least > 0 => at_corners(i64::checked_div_euclid),
             _ => None,
         }
@@ -57,13 +62,15 @@ mod tests {
     #[test]
     fn every_result_lies_within_its_bounds() {
         type Exact = fn(i128, i128) -> Option<i128>;
-        let operations: [(Prim, Exact); 6] = [
+        let operations: [(Prim, Exact); 8] = [
             (Prim::Add, i128::checked_add),
             (Prim::Subtract, i128::checked_sub),
             (Prim::Multiply, i128::checked_mul),
             (Prim::Negate, |number, _| Some(-number)),
             (Prim::Divide(Division::Quotient), i128::checked_div_euclid),
             (Prim::Divide(Division::Modulo), i128::checked_rem_euclid),
+            (Prim::Divide(Division::Truncated), i128::checked_div),
+            (Prim::Divide(Division::Remainder), i128::checked_rem),
         ];
         let (mut random, mut checked) = (fastrand::Rng::with_seed(1), 0);
         for (prim, exact) in operations.into_iter().cycle().take(20_000) {

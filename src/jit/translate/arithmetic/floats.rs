@@ -39,6 +39,7 @@ impl Translator<'_, '_, '_> {
             Prim::Subtract => Native::float(ins.fsub(left, right)),
             Prim::Multiply => Native::float(ins.fmul(left, right)),
             Prim::Negate => Native::float(ins.fneg(left)),
+            Prim::Divide(Division::Ieee) => Native::float(ins.fdiv(left, right)),
             Prim::Divide(division) => {
                 self.require_float(FloatCC::OrderedNotEqual, right, 0.0, work.slow);
                 let ratio = self.builder.ins().fdiv(left, right);

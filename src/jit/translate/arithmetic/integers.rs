@@ -110,12 +110,18 @@ impl Translator<'_, '_, '_> {
             }
             self.builder.switch_to_block(whole);
         }
+        let truncates = matches!(division, Division::Truncated | Division::Remainder);
         let (quotient, remainder) = match work.divisor {
+            Some(_) if truncates && work.operand_bounds.least < 0 => (
+                self.builder.ins().sdiv(dividend, divisor),
+                self.builder.ins().srem(dividend, divisor),
+            ),
             Some(constant) => self.divide_by_constant(dividend, work.operand_bounds, constant),
-            None => self.divide_by_variable(dividend, divisor, work.slow),
+            None => self.divide_by_variable(dividend, divisor, truncates, work.slow),
         };
         if division != Division::Exact {
-            let result = if division == Division::Modulo { remainder } else { quotient };
+            let wants_rest = matches!(division, Division::Modulo | Division::Remainder);
+            let result = if wants_rest { remainder } else { quotient };
             return self.end_with_integer(work, result);
         }
         let mut block_if = |tag| {
@@ -165,6 +171,7 @@ impl Translator<'_, '_, '_> {
         &mut self,
         dividend: clif::Value,
         divisor: clif::Value,
+        truncates: bool,
         slow: clif::Block,
     ) -> (clif::Value, clif::Value) {
         let (mut quotients, wide) = (Arms::default(), self.builder.create_block());
@@ -184,19 +191,29 @@ impl Translator<'_, '_, '_> {
         let is_safe = self.compare(IntCC::UnsignedGreaterThan, successor, 1);
         self.require(is_safe, slow);
         let truncated = self.builder.ins().sdiv(dividend, divisor);
-        let product = self.builder.ins().imul(truncated, divisor);
-        let remainder = self.builder.ins().isub(dividend, product);
-        // All ones if truncating has rounded up: there is a remainder, and its sign is the wrong one.
-        let signs = self.builder.ins().bxor(remainder, divisor);
-        let differ = self.builder.ins().sshr_imm_u(signs, 63);
-        let rounded_up = self.builder.ins().select(remainder, differ, remainder);
-        let quotient = self.builder.ins().iadd(truncated, rounded_up);
+        let quotient =
+            if truncates { truncated } else { self.round_down(truncated, dividend, divisor) };
         self.end_arm(&mut quotients, Native::int(quotient));
 
         let quotient = self.join(quotients);
         let quotient = self.data(quotient);
         let product = self.builder.ins().imul(quotient, divisor);
         (quotient, self.builder.ins().isub(dividend, product))
+    }
+
+    fn round_down(
+        &mut self,
+        truncated: clif::Value,
+        dividend: clif::Value,
+        divisor: clif::Value,
+    ) -> clif::Value {
+        let product = self.builder.ins().imul(truncated, divisor);
+        let remainder = self.builder.ins().isub(dividend, product);
+        // All ones if truncating has rounded up: there is a remainder, and its sign is the wrong one.
+        let signs = self.builder.ins().bxor(remainder, divisor);
+        let differ = self.builder.ins().sshr_imm_u(signs, 63);
+        let rounded_up = self.builder.ins().select(remainder, differ, remainder);
+        self.builder.ins().iadd(truncated, rounded_up)
     }
 
     /// Shifts to the left, or for a negative distance to the right.

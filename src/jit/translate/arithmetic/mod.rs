@@ -64,12 +64,15 @@ impl<'a> Translator<'a, '_, '_> {
         let likely: Vec<_> = operands.iter().map(|&operand| self.likely_tags(operand)).collect();
         let all_can_be = |tags| likely.iter().all(|likely| likely.intersects(tags));
         let any_can_be = |tags| likely.iter().any(|likely| likely.intersects(tags));
-        let on_integers = prim != Prim::SquareRoot && all_can_be(TagSet::SMALL_INTEGER);
+        let needs_floats = matches!(prim, Prim::SquareRoot | Prim::Divide(Division::Ieee));
+        let on_integers = !needs_floats && all_can_be(TagSet::SMALL_INTEGER);
         let (on_floats, float_operands) = match prim {
             Prim::BitAnd | Prim::BitOr | Prim::BitXor | Prim::Shift => (false, TagSet::EMPTY),
-            Prim::Divide(Division::Modulo) => (false, TagSet::EMPTY),
+            Prim::Divide(Division::Modulo | Division::Truncated | Division::Remainder) => {
+                (false, TagSet::EMPTY)
+            }
             Prim::Equal => (all_can_be(TagSet::FLOAT), TagSet::FLOAT),
-            Prim::SquareRoot => (all_can_be(MACHINE_NUMBER), MACHINE_NUMBER),
+            _ if needs_floats => (all_can_be(MACHINE_NUMBER), MACHINE_NUMBER),
             _ => (all_can_be(MACHINE_NUMBER) && any_can_be(TagSet::FLOAT), MACHINE_NUMBER),
         };
         if prim == Prim::Equal && likely == [TagSet::STRING; 2] {
