@@ -9,7 +9,7 @@ use fusion_runtime::{Heap, json};
 use parking_lot::{Mutex, ReentrantMutex};
 
 use super::host::HostFunction;
-use super::{Engine, Error, Loaded, Options, Program, Shared, Worker};
+use super::{Engine, Error, Limits, Loaded, Options, Program, Shared, Worker};
 use crate::ir::{Module, Root, Settings};
 use crate::lang::{self, Language, Surroundings};
 use crate::memory::Budget;
@@ -177,8 +177,9 @@ impl Builder {
 
     fn load(self, root: Root) -> Result<Program, Error> {
         let shared = Arc::new(self.into_shared()?);
-        let allowance = Budget::get().allowance(1, shared.options.max_memory);
-        let (mut stack, mut worker) = Worker::with_stack(&shared, allowance);
+        let memory = Budget::get().allowance(1, shared.options.max_memory);
+        let limits = Limits { memory, time: shared.options.timeout };
+        let (mut stack, mut worker) = Worker::with_stack(&shared, limits);
         let (main, entry) = stack.run(|| {
             let main = shared.module.lock().add_root(root);
             let value =
@@ -188,10 +189,7 @@ impl Builder {
             Ok((main, shared.module.lock().entry_point(value)))
         })?;
         let idle = Mutex::new(vec![(stack, worker)]);
-        Ok(Program(
-            Arc::new(Loaded { shared, main, entry, added: Mutex::default(), idle }),
-            allowance,
-        ))
+        Ok(Program(Arc::new(Loaded { shared, main, entry, added: Mutex::default(), idle }), limits))
     }
 
     fn into_shared(self) -> Result<Shared, Error> {

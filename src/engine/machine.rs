@@ -31,10 +31,10 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(shared: &Arc<Shared>, heap: Heap) -> Self {
+    pub fn new(shared: &Arc<Shared>, heap: Heap, polls: bool) -> Self {
         Self {
             room: heap.stack_size(),
-            context: Context::new(heap, shared.options.timeout.is_some()),
+            context: Context::new(heap, polls),
             shared: Arc::clone(shared),
             tiers: Tiers::default(),
             files: FileCache::default(),

@@ -65,8 +65,15 @@ pub enum Engine {
 pub struct Program(
     Arc<Loaded>,
     /// What each worker gets that is lent through this handle.
-    Allowance,
+    Limits,
 );
+
+#[derive(Clone, Copy, PartialEq)]
+struct Limits {
+    memory: Allowance,
+    /// For one application.
+    time: Option<Duration>,
+}
 
 struct Loaded {
     shared: Arc<Shared>,
@@ -163,14 +170,32 @@ impl Program {
     pub(crate) fn divided_among(&self, threads: usize) -> (Self, usize) {
         let (budget, max_memory) = (Budget::get(), self.0.shared.options.max_memory);
         let workers = budget.workers(threads, max_memory);
-        (Self(Arc::clone(&self.0), budget.allowance(workers, max_memory)), workers)
+        (self.with_memory(budget.allowance(workers, max_memory)), workers)
     }
 
     /// The same, for workers that hand their records to states in other arenas.
     pub(crate) fn divided_among_feeders(&self, threads: usize) -> (Self, usize) {
         let (budget, max_memory) = (Budget::get(), self.0.shared.options.max_memory);
         let feeders = budget.feeders(threads);
-        (Self(Arc::clone(&self.0), budget.feeder_allowance(feeders, max_memory)), feeders)
+        (self.with_memory(budget.feeder_allowance(feeders, max_memory)), feeders)
+    }
+
+    /// The same, for workers that answer requests. They have these limits where the program has none.
+    #[cfg(feature = "fuse")]
+    pub(crate) fn divided_among_handlers(
+        &self,
+        threads: usize,
+        bytes: usize,
+        time: Duration,
+    ) -> (Self, usize) {
+        let (Self(loaded, limits), workers) = self.divided_among(threads);
+        let bytes = loaded.shared.options.max_memory.unwrap_or(bytes.min(limits.memory.arena));
+        let memory = Budget::get().allowance(workers, Some(bytes));
+        (Self(loaded, Limits { memory, time: limits.time.or(Some(time)) }), workers)
+    }
+
+    fn with_memory(&self, memory: Allowance) -> Self {
+        Self(Arc::clone(&self.0), Limits { memory, ..self.1 })
     }
 
     /// The size of each of so many `arenas` for states.
@@ -185,14 +210,14 @@ impl Program {
 
     /// Lends `work` a worker for this thread, and runs it on that worker's stack.
     pub(crate) fn with_worker<T>(&self, work: impl FnOnce(&mut Worker) -> T) -> T {
-        let Self(loaded, allowance) = self;
+        let Self(loaded, limits) = self;
         let mut idle = loaded.idle.lock();
         // Workers of another size hold memory that is now meant for these.
-        idle.retain(|(_, worker)| worker.allowance == *allowance);
+        idle.retain(|(_, worker)| worker.limits == *limits);
         let ready = idle.pop();
         drop(idle);
         let (mut stack, mut worker) =
-            ready.unwrap_or_else(|| Worker::with_stack(&loaded.shared, *allowance));
+            ready.unwrap_or_else(|| Worker::with_stack(&loaded.shared, *limits));
         worker.entry = self.0.entry;
         let result = stack.run(|| {
             let result = work(&mut worker);

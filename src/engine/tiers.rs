@@ -194,7 +194,7 @@ impl Tiered {
         let options = Options {
             speculates: self.speculated(shared),
             is_bold: self.speculated(shared) && self.compilations <= MAX_BOLD_COMPILATIONS,
-            polls: shared.options.timeout.is_some(),
+            polls: context.polls(),
         };
         self.listing = shared.options.keeps_listings.then(Listing::default);
         self.code = jit.compile(context, id, &self.routine, options, self.listing.as_mut());

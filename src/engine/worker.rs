@@ -6,16 +6,15 @@ use fusion_runtime::json::{self, Demand, Reader};
 use fusion_runtime::{Heap, Limit, Value};
 
 use super::machine::Machine;
-use super::{Activity, Error, ErrorKind, Function, Shared};
+use super::{Activity, Error, ErrorKind, Function, Limits, Shared};
 use crate::interp::Host;
 use crate::ir::{Definition, FunctionId, GlobalId, Site};
-use crate::memory::Allowance;
 use crate::stack::{Extent, Stack};
 
 pub(crate) struct Worker {
     machine: Machine,
     pub(super) entry: Result<FunctionId, Value>,
-    pub(super) allowance: Allowance,
+    pub(super) limits: Limits,
     stack: Extent,
     /// Whether a recursion has used up the stack since the last reset.
     has_overflowed: bool,
@@ -37,19 +36,26 @@ impl Failure {
     pub(super) fn of(error: Value) -> Self {
         Failure::Raised { payload: error.children()[0], site: error.site() }
     }
+
+    pub fn payload(self) -> Option<Value> {
+        match self {
+            Failure::Raised { payload, .. } => Some(payload),
+            Failure::Limit(_) => None,
+        }
+    }
 }
 
 impl Worker {
     /// A worker, and the stack that it must run on.
-    pub(super) fn with_stack(shared: &Arc<Shared>, allowance: Allowance) -> (Stack, Box<Self>) {
-        let stack = Stack::new(allowance.stack);
+    pub(super) fn with_stack(shared: &Arc<Shared>, limits: Limits) -> (Stack, Box<Self>) {
+        let stack = Stack::new(limits.memory.stack);
         let extent = stack.extent();
-        let mut heap = new_heap(shared, allowance.arena);
+        let mut heap = new_heap(shared, limits.memory.arena);
         heap.set_stack(extent.lowest, extent.size);
-        let machine = Machine::new(shared, heap);
+        let machine = Machine::new(shared, heap, limits.time.is_some());
         let entry = Err(Value::NULL);
         let worker =
-            Self { machine, entry, allowance, stack: extent, has_overflowed: false, reader: None };
+            Self { machine, entry, limits, stack: extent, has_overflowed: false, reader: None };
         (stack, Box::new(worker))
     }
 
@@ -91,6 +97,15 @@ impl Worker {
     #[inline]
     pub fn guard<T>(&mut self, work: impl FnOnce(&mut Heap) -> T) -> Result<T, Failure> {
         Limit::catch(|| work(self.heap())).map_err(|limit| self.struck(limit))
+    }
+
+    /// The same for work that can fail.
+    pub fn attempt<T>(
+        &mut self,
+        work: impl FnOnce(&mut Heap) -> Result<T, fusion_runtime::Error>,
+    ) -> Result<T, Failure> {
+        self.guard(work)?
+            .map_err(|error| Failure::Raised { payload: error.payload, site: Site::UNKNOWN.0 })
     }
 
     /// Frees every value.
@@ -213,19 +228,16 @@ impl Worker {
     }
 
     fn text_of(&mut self, value: Value) -> Result<Vec<u8>, Failure> {
-        self.guard(|heap| {
+        self.attempt(|heap| {
             let mut text = Vec::new();
-            let written =
-                json::write(heap, value, &mut text).map_err(|refusal| refusal.error(heap));
-            written
-                .map(|()| text)
-                .map_err(|error| Failure::Raised { payload: error.payload, site: 0 })
-        })?
+            json::write(heap, value, &mut text).map_err(|refusal| refusal.error(heap))?;
+            Ok(text)
+        })
     }
 
     #[inline]
     fn run(&mut self, work: impl FnOnce(&mut Machine) -> Value) -> Result<Value, Failure> {
-        if let timeout @ Some(_) = self.machine.shared.options.timeout {
+        if let timeout @ Some(_) = self.limits.time {
             self.heap().set_timeout(timeout);
         }
         let result =

@@ -109,6 +109,11 @@ impl Context {
         }
     }
 
+    /// Whether native code has to leave now and then, for the clock to be read.
+    pub fn polls(&self) -> bool {
+        self.fuel_per_operation > 0
+    }
+
     /// Reads the clock and refuels if native code has run out of fuel, and tells whether it had.
     pub fn refuel(&mut self) -> bool {
         let is_out_of_fuel = self.fuel <= 0;
