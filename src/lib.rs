@@ -51,6 +51,8 @@ mod ir;
 mod jit;
 mod lang;
 mod memory;
+#[cfg(feature = "fuse")]
+mod serve;
 mod source;
 mod stack;
 mod stream;
