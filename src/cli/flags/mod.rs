@@ -6,7 +6,7 @@ mod output;
 mod program;
 mod stages;
 mod stream;
-mod values;
+pub(super) mod values;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};

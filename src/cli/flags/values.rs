@@ -50,7 +50,7 @@ pub(super) fn folder(path: &str) -> Parsed<PathBuf> {
 }
 
 /// As in GNU tools, `MB` is a power of 1000, and `M` or `MiB` one of 1024.
-pub(super) fn size(text: &str) -> Parsed<usize> {
+pub(in crate::cli) fn size(text: &str) -> Parsed<usize> {
     let number = text.trim_end_matches(char::is_alphabetic);
     let unit = text[number.len()..].to_ascii_uppercase();
     let power = |prefix| b"KMGT".iter().position(|&known| known == prefix).map(|at| at as i32 + 1);
@@ -66,7 +66,7 @@ pub(super) fn size(text: &str) -> Parsed<usize> {
     Ok(bytes as usize)
 }
 
-pub(super) fn seconds(text: &str) -> Parsed<Duration> {
+pub(in crate::cli) fn seconds(text: &str) -> Parsed<Duration> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     Ok(duration.filter(|it| !it.is_zero()).ok_or("expected a positive number of seconds")?)
 }

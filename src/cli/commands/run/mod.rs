@@ -63,11 +63,11 @@ fn attempt(flags: &Flags) -> Result<u8, StreamError> {
     };
     let program = match compiled.and_then(|program| program.check_is_function().map(|()| program)) {
         Ok(program) => program,
-        Err(error) => return Ok(status_after_loading(&error)),
+        Err(error) => return Ok(status_after_loading(&error, flags)),
     };
     settings.stages = match flags.stages.compile(&program) {
         Ok(stages) => stages,
-        Err(error) => return Ok(status_after_loading(&error)),
+        Err(error) => return Ok(status_after_loading(&error, flags)),
     };
 
     let run = Run { flags, settings, program, control: Arc::default() };
@@ -88,13 +88,17 @@ fn status_after(error: &StreamError) -> u8 {
     TROUBLE
 }
 
-fn status_after_loading(error: &crate::Error) -> u8 {
+fn status_after_loading(error: &crate::Error, flags: &Flags) -> u8 {
     if error.kind() == ErrorKind::Unreadable {
         tell(format_args!("fusion: {error}"));
         return TROUBLE;
     }
-    tell(error.payload_json());
-    if wants_explanations() {
+    // Only Fusion's own errors in loading have payloads that a script could use.
+    let is_fusion = languages::chosen(&flags.program.language).is_none();
+    if is_fusion {
+        tell(error.payload_json());
+    }
+    if !is_fusion || wants_explanations() {
         tell(error);
     }
     FAILED

@@ -1,0 +1,123 @@
+//! Typed values as plain JSON data, and that as text.
+
+use fusion_runtime::{Error, Heap, NativeFunction, Outcome, Tag, TagSet, Value, View, json};
+use smallvec::SmallVec;
+
+use super::kinds::{Description, describe};
+use super::problem::Fault;
+use super::{as_list, as_map, as_text, pure};
+
+/// `(table, value)`: plain data, in which there is nothing that JSON lacks.
+pub static ENCODE: NativeFunction =
+    pure("encode", TagSet::ANY, |heap, operands| encode(heap, operands[0], operands[1]));
+
+/// `(data)`, which has been encoded.
+pub static WRITE: NativeFunction = pure("write_json", TagSet::STRING, |heap, operands| {
+    let text = write(heap, operands[0]);
+    Ok(heap.string(&text))
+});
+
+/// `(text)`: its data, or a fault.
+pub static READ: NativeFunction = pure("read_json", TagSet::ANY, |heap, operands| {
+    read(heap, as_text(operands[0]).as_bytes(), "")
+});
+
+/// `(number)`: the same as an Int, or a fault.
+pub static WHOLE_NUMBER: NativeFunction =
+    pure("whole_number", TagSet::of(&[Tag::Int, Tag::Error]), |heap, operands| {
+        let (fault, message) = match operands[0].view() {
+            View::Int(int) => return Ok(int.into()),
+            View::Float(float) if float.fract() != 0.0 => (Fault::TypeMismatch, "expected Int"),
+            View::Float(float) if float.abs() < i64::MAX as f64 => return Ok((float as i64).into()),
+            _ => (Fault::InvalidValue, "is too large for an Int"),
+        };
+        Err(fault.at(heap, "".into(), message.into()))
+    });
+
+/// `(object, names)`: null, or the fault of its first member that has none of these names.
+pub static ONLY_FIELDS: NativeFunction =
+    pure("only_fields", TagSet::NULL.union(TagSet::ERROR), |heap, operands| {
+        let is_known = |key| as_list(operands[1]).iter(heap).any(|name| as_text(name) == key);
+        let Some((key, _)) = as_map(operands[0]).members().find(|&(key, _)| !is_known(key)) else {
+            return Ok(Value::NULL);
+        };
+        let path = heap.string_of(&[".", key]);
+        Err(Fault::UnknownField.at(heap, path, "is not a known field".into()))
+    });
+
+/// The data in `text`, or a fault at `path`.
+pub fn read(heap: &mut Heap, text: &[u8], path: &'static str) -> Outcome {
+    json::parse_with(heap, text, json::Options::default()).map_err(|flaw| {
+        let (line, column) = flaw.position(text);
+        let message = heap.string(&format!("is not JSON: at line {line}, column {column}: {flaw}"));
+        Fault::InvalidJson.at(heap, path.into(), message)
+    })
+}
+
+/// Compact text for data that has been encoded.
+pub fn write(heap: &Heap, data: Value) -> String {
+    const USUAL_SIZE: usize = 256;
+    let mut text = Vec::with_capacity(USUAL_SIZE);
+    assert!(json::write(heap, data, &mut text).is_ok(), "encoded data can be written");
+    String::from_utf8(text).expect("JSON is UTF-8")
+}
+
+pub(super) fn encode(heap: &mut Heap, table: Value, value: Value) -> Outcome {
+    /// Larger whole numbers are written with an exponent.
+    const LARGEST_PLAIN: f64 = 1e15;
+    heap.check_stack();
+    let slots = value.children().iter().copied();
+    Ok(match describe(table, value) {
+        Some(Description::Struct { fields, .. }) => {
+            with_keys_of(heap, fields.value(), table, slots)?
+        }
+        Some(Description::Variant { name, .. }) => {
+            let data = match encode_all(heap, table, slots)?[..] {
+                [] => return Ok(heap.object(&[("type".into(), name)])),
+                [only] => only,
+                ref several => heap.array(several),
+            };
+            heap.object(&[("type".into(), name), ("data".into(), data)])
+        }
+        None => match value.view() {
+            View::Float(float) if !float.is_finite() => {
+                return Err(Error::message(heap, &format!("JSON has no number {float}")));
+            }
+            View::Float(float) if float.fract() == 0.0 && float.abs() < LARGEST_PLAIN => {
+                (float as i64).into()
+            }
+            View::Array(list) if value.tag() != Tag::Range => {
+                let elements: Parts = list.iter(heap).collect();
+                let elements = encode_all(heap, table, elements.into_iter())?;
+                heap.array(&elements)
+            }
+            View::Object(map) => with_keys_of(heap, value, table, map.entries().map(|(_, it)| it))?,
+            _ => value,
+        },
+    })
+}
+
+type Parts = SmallVec<[Value; 8]>;
+
+fn encode_all(
+    heap: &mut Heap,
+    table: Value,
+    values: impl Iterator<Item = Value>,
+) -> Result<Parts, Error> {
+    values.map(|value| encode(heap, table, value)).collect()
+}
+
+/// An object with the keys of `model`, and `values` encoded.
+fn with_keys_of(
+    heap: &mut Heap,
+    model: Value,
+    table: Value,
+    values: impl Iterator<Item = Value>,
+) -> Outcome {
+    let values = encode_all(heap, table, values)?;
+    if let Some(shape) = model.shape() {
+        return Ok(heap.shaped(shape, &values));
+    }
+    let members: Vec<_> = as_map(model).entries().map(|(key, _)| key).zip(values).collect();
+    Ok(heap.object(&members))
+}
