@@ -10,13 +10,16 @@
 //!
 //! [`Datum`] takes any of them apart. The functions of this module put them together.
 
+mod binary;
 mod collection;
 mod datum;
 mod decimal;
 mod exception;
 pub mod forms;
 pub mod library;
+mod read;
 mod timestamp;
+mod write;
 
 pub use collection::{Fields, Items, Sexp, Struct, pair, sexp, struct_of};
 pub use datum::{
@@ -25,4 +28,6 @@ pub use datum::{
 };
 pub use decimal::Decimal;
 pub use exception::{Exception, ExceptionKind, exception};
+pub use read::{Context, Input, MAX_NESTING, ReadError, Reader, read_syntax};
 pub use timestamp::{Civil, Precision, Timestamp};
+pub use write::{NotIon, display, ionize, ionize_binary, ionize_pretty, jsonize, write};
