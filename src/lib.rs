@@ -60,5 +60,7 @@ mod stream;
 pub use engine::{Builder, Engine, Error, ErrorKind, Program, Stats};
 #[cfg(all(fuzzing, feature = "cli"))]
 pub use lang::fusion::format::fuzzing::{formatted, syntax_tree};
+#[cfg(feature = "kaeon")]
+pub use lang::kaeon;
 pub use source::Files;
 pub use stream::{InputFormat, OutputFormat, Stream, StreamError, Summary};

@@ -1,5 +1,7 @@
 //! What the command can do with each language other than Fusion, and which language a file is in.
 
+#[cfg(feature = "kaeon")]
+mod kaeon;
 mod launch;
 mod tally;
 
@@ -16,7 +18,10 @@ use crate::Builder;
 use crate::source::{Finding, Source};
 
 /// Those that this build has.
-const ALL: &[&Tools] = &[];
+const ALL: &[&Tools] = &[
+    #[cfg(feature = "kaeon")]
+    &kaeon::TOOLS,
+];
 
 /// The name by which `--lang` asks for Fusion itself.
 const FUSION: &str = "fusion";
