@@ -17,9 +17,11 @@ mod decimal;
 mod exception;
 pub mod forms;
 pub mod library;
-mod read;
+pub mod read;
+#[cfg(test)]
+mod tests;
 mod timestamp;
-mod write;
+pub mod write;
 
 pub use collection::{Fields, Items, Sexp, Struct, pair, sexp, struct_of};
 pub use datum::{

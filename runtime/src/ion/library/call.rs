@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::describe;
+use super::describe::{describe, describe_all};
 use crate::ion::{self, Datum, Decimal, ExceptionKind, Sexp, Struct, Timestamp, Type};
 use crate::{Array, Error, Heap, Value};
 
@@ -158,7 +158,7 @@ impl Call<'_> {
     /// The error for arguments that do not go together, which shows them all.
     #[cold]
     pub fn refuse(&mut self, kind: ExceptionKind, cause: &str) -> Error {
-        let given = super::errors::describe_all(self.heap, self.arguments);
+        let given = describe_all(self.heap, self.arguments);
         self.fail(kind, format_args!("{cause}, given {given}"))
     }
 

@@ -1,14 +1,9 @@
-//! Raising exceptions, and showing values in their messages.
+//! Raising exceptions.
 
 use super::call::Call;
-use super::{Procedure, procedures};
+use super::{Procedure, describe, procedures};
 use crate::ion::ExceptionKind;
-use crate::{Error, Heap, Outcome, Value};
-
-/// A message shows about so many bytes of a value.
-const LONGEST_DESCRIPTION: usize = 200;
-/// A message shows so many values of a row.
-const MOST_DESCRIBED: usize = 8;
+use crate::{Error, Outcome};
 
 pub const TABLE: &[Procedure] = procedures! {
     "raise" (1) -> ERROR: |call| Err(Error { payload: call.arguments[0] });
@@ -17,17 +12,6 @@ pub const TABLE: &[Procedure] = procedures! {
     "raise_contract_error" (2) -> ERROR: raise_contract_error;
     "raise_result_error" (3) -> ERROR: raise_result_error;
 };
-
-/// `value` as `write` prints it, cut short if it is long.
-pub fn describe(_heap: &mut Heap, value: Value) -> String {
-    format!("{value:?}").chars().take(LONGEST_DESCRIPTION).collect()
-}
-
-pub fn describe_all(heap: &mut Heap, values: &[Value]) -> String {
-    let shown = values.iter().take(MOST_DESCRIBED).map(|&value| describe(heap, value));
-    let more = (values.len() > MOST_DESCRIBED).then(|| "…".to_owned());
-    shown.chain(more).collect::<Vec<_>>().join(" ")
-}
 
 fn raise_argument_error(call: &mut Call) -> Outcome {
     let (name, expected, position) = (call.text(0)?, call.string(1)?, call.int(2)?);

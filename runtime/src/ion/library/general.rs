@@ -84,8 +84,8 @@ pub enum Update {
 }
 
 impl Update {
-    /// The first argument with other `contents`. Only a stretchy list or a mutable struct can change
-    /// in place; a copy keeps the annotations and the mutability.
+    /// The first argument with other `contents`. Only a stretchy list or a mutable struct can
+    /// change in place; a copy keeps the annotations and the mutability.
     #[inline]
     pub fn apply(self, call: &mut Call, contents: Value) -> Value {
         let model = call.arguments[0];

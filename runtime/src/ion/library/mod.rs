@@ -6,6 +6,7 @@
 
 mod call;
 mod collections;
+mod describe;
 mod equality;
 mod errors;
 mod general;
@@ -22,7 +23,7 @@ mod timestamps;
 
 use crate::{NativeFunction, Tag, TagSet};
 
-pub use errors::describe;
+pub use describe::describe;
 
 pub struct Procedure {
     pub function: NativeFunction,

@@ -42,8 +42,8 @@ fn split_at_pattern(call: &mut Call) -> Outcome {
     list.map_err(|cause| call.wrong(1, format_args!("a regular expression ({cause})")))
 }
 
-/// The parts of `string`, whose text is `whole`, between the separators that `next` finds. The first
-/// is dropped if it is empty, and so are all the empty ones at the end.
+/// The parts of `string`, whose text is `whole`, between the separators that `next` finds. The
+/// first is dropped if it is empty, and so are all the empty ones at the end.
 fn parts(
     heap: &mut Heap,
     string: Value,

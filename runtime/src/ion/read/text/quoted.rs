@@ -138,7 +138,8 @@ impl TextPass<'_, '_> {
             Some(b'u') => self.utf16_escape(at)?,
             Some(b'U') => self.hexadecimal(at, 8)?,
             _ => {
-                return self.expected(start + 1, r#"one of `0abtnvfr"'?/\xuU` after the backslash"#);
+                return self
+                    .expected(start + 1, r#"one of `0abtnvfr"'?/\xuU` after the backslash"#);
             }
         };
         let unescaped = &mut self.builder.unescaped;
