@@ -50,6 +50,10 @@ pub fn divert() {
     CONSOLE.lock().is_diverted = true;
 }
 
+pub fn is_diverted() -> bool {
+    CONSOLE.lock().is_diverted
+}
+
 impl Console {
     fn flush(&mut self) {
         let written = match self.is_diverted {

@@ -188,8 +188,12 @@ impl Builder {
             unsafe { worker.reset() };
             Ok((main, shared.module.lock().entry_point(value)))
         })?;
+        let keeps_state = worker.heap().is_pinned();
         let idle = Mutex::new(vec![(stack, worker)]);
-        Ok(Program(Arc::new(Loaded { shared, main, entry, added: Mutex::default(), idle }), limits))
+        Ok(Program(
+            Arc::new(Loaded { shared, main, entry, added: Mutex::default(), keeps_state, idle }),
+            limits,
+        ))
     }
 
     fn into_shared(self) -> Result<Shared, Error> {

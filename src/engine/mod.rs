@@ -82,6 +82,8 @@ struct Loaded {
     entry: Result<FunctionId, Value>,
     /// The sources of the [`Function`]s that have been added.
     added: Mutex<Vec<GlobalId>>,
+    /// Whether loading has left state in the heap of its worker, so that no other can run the program.
+    keeps_state: bool,
     /// Workers are kept between uses, for their profiles and native code.
     idle: Mutex<Vec<(Stack, Box<Worker>)>>,
 }
@@ -166,8 +168,16 @@ impl Program {
         *self.0.shared.stats.lock()
     }
 
+    /// Whether one application can affect the next. The program then has exactly one worker.
+    pub(crate) fn keeps_state(&self) -> bool {
+        self.0.keeps_state
+    }
+
     /// How many of `threads` there is memory for, and the program as each of them is to use it.
     pub(crate) fn divided_among(&self, threads: usize) -> (Self, usize) {
+        if self.keeps_state() {
+            return (self.clone(), 1);
+        }
         let (budget, max_memory) = (Budget::get(), self.0.shared.options.max_memory);
         let workers = budget.workers(threads, max_memory);
         (self.with_memory(budget.allowance(workers, max_memory)), workers)
@@ -216,6 +226,7 @@ impl Program {
         idle.retain(|(_, worker)| worker.limits == *limits);
         let ready = idle.pop();
         drop(idle);
+        assert!(ready.is_some() || !loaded.keeps_state, "the program's one worker is in use");
         let (mut stack, mut worker) =
             ready.unwrap_or_else(|| Worker::with_stack(&loaded.shared, *limits));
         worker.entry = self.0.entry;

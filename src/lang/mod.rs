@@ -1,6 +1,8 @@
 //! The languages, one to a folder, and all that the engine knows of them.
 
 pub mod fusion;
+#[cfg(feature = "ion")]
+pub mod ion;
 #[cfg(feature = "kaeon")]
 pub mod kaeon;
 

@@ -12,7 +12,7 @@ pub(in crate::cli) struct LanguageFlags {
     /// The language of the program
     #[arg(long, value_name = "LANGUAGE", value_parser = PossibleValuesParser::new(languages::names()))]
     pub lang: Option<String>,
-    /// For Ion Fusion: folders whose `modules` folders hold modules [default: the script's folder]
+    /// For Ion Fusion: folders whose `modules` folders hold modules [default: the script's, and .]
     #[arg(long, value_name = "DIR:…", value_delimiter = ':', value_hint = ValueHint::DirPath)]
     pub repositories: Vec<PathBuf>,
 }

@@ -24,6 +24,7 @@ pub(super) const TOOLS: Tools = Tools {
     test: None,
     explain: None,
     doc: None,
+    repl: None,
     for_streams: None,
 };
 

@@ -1,5 +1,7 @@
 //! What the command can do with each language other than Fusion, and which language a file is in.
 
+#[cfg(feature = "ion")]
+mod ion;
 #[cfg(feature = "kaeon")]
 mod kaeon;
 mod launch;
@@ -19,6 +21,8 @@ use crate::source::{Finding, Source};
 
 /// Those that this build has.
 const ALL: &[&Tools] = &[
+    #[cfg(feature = "ion")]
+    &ion::TOOLS,
     #[cfg(feature = "kaeon")]
     &kaeon::TOOLS,
 ];
@@ -44,8 +48,18 @@ pub(super) struct Tools {
     pub test: Option<(&'static str, TestRunner)>,
     pub explain: Option<Command>,
     pub doc: Option<fn(&Source, &Path) -> io::Result<u8>>,
+    pub repl: Option<Conversation>,
     /// Has the builder load programs that `--stream` applies to each record.
     pub for_streams: Option<fn(Builder, &LanguageFlags) -> Builder>,
+}
+
+/// What the REPL needs of a language.
+pub(super) struct Conversation {
+    /// Has the builder load a program that evaluates each string that it is applied to.
+    pub language: fn(Builder, &LanguageFlags) -> Builder,
+    pub is_unfinished: fn(&str) -> bool,
+    /// For completion.
+    pub names: fn() -> Vec<String>,
 }
 
 impl Tools {

@@ -7,18 +7,18 @@ use crate::ion::{self, Exception, forms};
 
 pub const TABLE: &[Procedure] = procedures! {
     // `name collection`: the array of its elements, or of its fields' values.
-    "%elements" (2) -> LIST | ERROR: |call| on_behalf(call, collection_elements);
+    "$elements" (2) -> LIST | ERROR: |call| on_behalf(call, collection_elements);
     // `name sequence`: the array of its elements.
-    "%sequence_elements" (2) -> LIST | ERROR: |call| on_behalf(call, sequence_elements);
+    "$sequence_elements" (2) -> LIST | ERROR: |call| on_behalf(call, sequence_elements);
     // `sequence array`: a stretchy list or a sexp of those elements, as `map` gives it.
-    "%like" (2) -> MUTABLE | SEXP | ERROR: like;
+    "$like" (2) -> MUTABLE | SEXP | ERROR: like;
     // `struct`: the array of its names, as symbols, in the order of `%elements`.
-    "%field_names" (1) -> FLAT_LIST | ERROR: field_names;
-    "%stretchy" (1) -> MUTABLE | ERROR: |call| stretchy(call, 0);
-    "%to_sexp" (1) -> SEXP | ERROR: |call| to_sexp(call, 0);
+    "$field_names" (1) -> FLAT_LIST | ERROR: field_names;
+    "$stretchy" (1) -> MUTABLE | ERROR: |call| stretchy(call, 0);
+    "$to_sexp" (1) -> SEXP | ERROR: |call| to_sexp(call, 0);
     // `array`: the struct of these names and values in turn.
-    "%struct_of" (1) -> STRUCT | ERROR: struct_of;
-    "%message" (1) -> STRING | ERROR: message;
+    "$struct_of" (1) -> STRUCT | ERROR: struct_of;
+    "$message" (1) -> STRING | ERROR: message;
 };
 
 /// Runs `work` on the other arguments, as the procedure that the first one names.

@@ -1,7 +1,7 @@
 //! The procedures of Ion Fusion that neither call a procedure nor touch a port.
 //!
 //! Each is declared once, in the table of its topic. The caller has checked the number of
-//! arguments, and the procedure checks their types. Those whose names start with `%` serve the
+//! arguments, and the procedure checks their types. Those whose names start with `$` serve the
 //! front end and its prelude, and no module exports them.
 
 mod call;

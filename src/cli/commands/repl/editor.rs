@@ -12,7 +12,6 @@ use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
-use crate::lang::fusion::entry::Entry;
 use crate::lang::fusion::suggestions;
 
 const PROMPT: &str = "> ";
@@ -41,9 +40,13 @@ impl Input {
     }
 
     /// The next entry, or nothing at the end of input. `names` are offered for completion.
-    pub(super) fn next(&mut self, names: Vec<String>) -> io::Result<Option<String>> {
-        let Self::Terminal { editor, history } = self else { return next_lines() };
-        editor.set_helper(Some(Assistant { names }));
+    pub(super) fn next(
+        &mut self,
+        names: Vec<String>,
+        is_unfinished: fn(&str) -> bool,
+    ) -> io::Result<Option<String>> {
+        let Self::Terminal { editor, history } = self else { return next_lines(is_unfinished) };
+        editor.set_helper(Some(Assistant { names, is_unfinished }));
         match editor.readline(PROMPT) {
             Ok(text) => {
                 if editor.add_history_entry(text.trim_end()).is_ok_and(|is_new| is_new)
@@ -61,10 +64,10 @@ impl Input {
     }
 }
 
-fn next_lines() -> io::Result<Option<String>> {
+fn next_lines(is_unfinished: fn(&str) -> bool) -> io::Result<Option<String>> {
     let mut text = String::new();
     while io::stdin().read_line(&mut text)? > 0 {
-        if !Entry::is_unfinished(text.strip_suffix('\n').unwrap_or(&text)) {
+        if !is_unfinished(text.strip_suffix('\n').unwrap_or(&text)) {
             break;
         }
     }
@@ -80,6 +83,7 @@ fn history_file() -> Option<PathBuf> {
 
 pub(super) struct Assistant {
     names: Vec<String>,
+    is_unfinished: fn(&str) -> bool,
 }
 
 impl Assistant {
@@ -114,7 +118,7 @@ impl Completer for Assistant {
 
 impl Validator for Assistant {
     fn validate(&self, context: &mut ValidationContext) -> rustyline::Result<ValidationResult> {
-        let is_unfinished = Entry::is_unfinished(context.input());
+        let is_unfinished = (self.is_unfinished)(context.input());
         Ok(if is_unfinished { ValidationResult::Incomplete } else { ValidationResult::Valid(None) })
     }
 }
@@ -133,7 +137,10 @@ mod tests {
 
     #[test]
     fn references_and_names_complete() {
-        let assistant = Assistant { names: vec!["total".to_owned(), "rate".to_owned()] };
+        let assistant = Assistant {
+            names: vec!["total".to_owned(), "rate".to_owned()],
+            is_unfinished: |_| false,
+        };
         assert_eq!(assistant.completions("9 | @math/sqr"), (5, vec!["math/sqrt".to_owned()]));
         assert_eq!(assistant.completions("@stdlib/gro").1, ["stdlib/groupBy"]);
         assert_eq!(assistant.completions("é/to"), (3, vec!["total".to_owned()]));

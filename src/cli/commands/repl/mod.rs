@@ -1,6 +1,7 @@
 //! `fusion repl`: evaluates expressions as they are typed.
 
 mod editor;
+mod other;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -13,7 +14,8 @@ use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
 use crate::cli::ending::{self, FAILED};
-use crate::cli::flags::RunFlags;
+use crate::cli::flags::{LanguageFlags, RunFlags};
+use crate::cli::languages;
 use crate::cli::show::{Style, show};
 use crate::engine::{Builder, Fault, Session};
 use crate::lang::fusion::entry::{Code, Entry};
@@ -36,6 +38,8 @@ const NO_TIMEOUT: Duration = Duration::from_secs(u32::MAX as u64);
 #[command(after_help = format!("Entries:\n{HELP}"))]
 pub(crate) struct Args {
     #[command(flatten)]
+    language: LanguageFlags,
+    #[command(flatten)]
     flags: RunFlags,
 }
 
@@ -47,14 +51,26 @@ fn converse(args: &Args) -> io::Result<u8> {
     let mut input = Input::open()?;
     let is_interactive = matches!(input, Input::Terminal { .. });
     let builder = args.flags.builder().timeout(args.flags.timeout.unwrap_or(NO_TIMEOUT));
-    let mut repl = Repl::new(builder, Arc::default())?;
+    let (other, interrupt) = (languages::chosen(&args.language), Arc::default());
+    let conversation = other.map(|it| it.repl.as_ref().ok_or_else(|| it.lacks("`fusion repl`")));
+    let conversation = conversation.transpose()?;
     if is_interactive {
         // A second Ctrl-C ends the process, in case the first goes unheard.
-        flag::register_conditional_default(SIGINT, Arc::clone(&repl.interrupt))?;
-        flag::register(SIGINT, Arc::clone(&repl.interrupt))?;
-        writeln!(io::stdout(), "Fusion {}. Type :help for help.", env!("CARGO_PKG_VERSION"))?;
+        flag::register_conditional_default(SIGINT, Arc::clone(&interrupt))?;
+        flag::register(SIGINT, Arc::clone(&interrupt))?;
+        let language = other.map(|tools| format!(", in {}", tools.title)).unwrap_or_default();
+        writeln!(
+            io::stdout(),
+            "Fusion {}{language}. Type :help for help.",
+            env!("CARGO_PKG_VERSION")
+        )?;
     }
-    while let Some(text) = input.next(repl.names())? {
+    if let Some(conversation) = conversation {
+        let builder = (conversation.language)(builder, &args.language);
+        return other::converse(input, builder, conversation, &interrupt);
+    }
+    let mut repl = Repl::new(builder, interrupt)?;
+    while let Some(text) = input.next(repl.names(), Entry::is_unfinished)? {
         match Entry::new(&text) {
             Entry::Blank => {}
             Entry::Code(code) => repl.enter(code)?,

@@ -101,6 +101,15 @@ fn status_after_loading(error: &crate::Error, flags: &Flags) -> u8 {
     if !is_fusion || wants_explanations() {
         tell(error);
     }
+    let file = flags.operands.first().filter(|_| flags.program.source.is_none()).map(Path::new);
+    if let Some(file) =
+        file.filter(|it| is_fusion && !languages::is_fusion(it, &flags.program.language))
+    {
+        tell(format_args!(
+            "hint: for a file in another language, use `fusion run {}`",
+            file.display()
+        ));
+    }
     FAILED
 }
 
