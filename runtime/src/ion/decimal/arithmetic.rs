@@ -1,6 +1,6 @@
 //! Arithmetic on decimals, with the exponents that Java's `BigDecimal` gives its results.
 //!
-//! No result is a negative zero. Small coefficients are worked on in `i128`, without allocating.
+//! No result is a negative zero. Small coefficients take no memory outside the arena.
 
 use std::cmp::Ordering;
 

@@ -1,10 +1,12 @@
 //! Decimals, which keep their precision: `1.0` and `1.00` are equal, but not the same.
 
 mod arithmetic;
+mod small;
 
 use std::fmt;
 
 pub use arithmetic::Computed;
+pub use small::Small;
 
 use super::forms;
 use crate::value::layout::NEGATIVE;

@@ -3,9 +3,10 @@
 use std::cmp::Ordering;
 
 use super::call::Call;
-use super::numbers::exact;
+use super::numbers::{exact, quickly};
 use super::{Procedure, procedures};
 use crate::builtins::budget::Pace;
+use crate::ion::decimal::Small;
 use crate::ion::{self, Datum, Decimal, Sexp, Struct};
 use crate::{Array, Heap, Outcome, Tag, Value, number};
 
@@ -23,6 +24,11 @@ pub const TABLE: &[Procedure] = procedures! {
 
 #[inline]
 fn compare(call: &mut Call, holds: fn(Ordering) -> bool) -> Outcome {
+    let small = |left: Small, right| left.compare(right).map(|order| holds(order).into());
+    quickly(call, small, |call| compare_any(call, holds))
+}
+
+fn compare_any(call: &mut Call, holds: fn(Ordering) -> bool) -> Outcome {
     let order = match (call.datum(0), call.datum(1)) {
         (Datum::Timestamp(left), Datum::Timestamp(right)) => Some(left.compare(call.heap, right)),
         (left, right) if is_number(left) && is_number(right) => order(call.heap, left, right),
@@ -67,8 +73,12 @@ enum Strictness {
 
 #[inline]
 fn equal(call: &mut Call, strictness: Strictness) -> Outcome {
+    let (left, right) = (call.arguments[0], call.arguments[1]);
+    if left.tag() == right.tag() && matches!(left.tag(), Tag::String | Tag::Symbol) {
+        return Ok((left.bytes() == right.bytes()).into());
+    }
     let mut comparison = Comparison { heap: call.heap, strictness, pace: Pace::default() };
-    Ok(comparison.values(call.arguments[0], call.arguments[1]).into())
+    Ok(comparison.values(left, right).into())
 }
 
 struct Comparison<'h> {

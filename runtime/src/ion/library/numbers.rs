@@ -5,14 +5,14 @@ use num_traits::Signed;
 
 use super::call::Call;
 use super::{Procedure, procedures};
-use crate::ion::decimal::Computed;
+use crate::ion::decimal::{Computed, Small};
 use crate::ion::{self, Datum, Decimal, ExceptionKind, Type};
 use crate::{Error, Heap, Outcome, TagSet, Value, number};
 
 pub const TABLE: &[Procedure] = procedures! {
-    "+" (0..) -> INT | DECIMAL | ERROR: |call| fold(call, 0, Decimal::add);
-    "*" (0..) -> INT | DECIMAL | ERROR: |call| fold(call, 1, Decimal::multiply);
-    "-" (1..) -> INT | DECIMAL | ERROR: subtract;
+    "+" (0..) -> INT | DECIMAL | ERROR: |call| quickly(call, Small::add, add);
+    "*" (0..) -> INT | DECIMAL | ERROR: |call| quickly(call, Small::multiply, multiply);
+    "-" (1..) -> INT | DECIMAL | ERROR: |call| quickly(call, Small::subtract, subtract);
     "/" (2) -> DECIMAL | ERROR: |call| divide(call, Decimal::divide);
     "floor" (1) -> INT | ERROR: floor;
     "ceiling" (1) -> INT | ERROR: ceiling;
@@ -57,7 +57,21 @@ fn like_arguments(call: &mut Call, result: Decimal) -> Value {
     if are_ints { result.coefficient() } else { result.value(call.heap) }
 }
 
-#[inline]
+/// What `small` makes of two small arguments, or else what `general` makes of any.
+#[inline(always)]
+pub fn quickly(
+    call: &mut Call,
+    small: impl Fn(Small, Small) -> Option<Value>,
+    general: impl Fn(&mut Call) -> Outcome,
+) -> Outcome {
+    let result = match *call.arguments {
+        [left, right] => Small::of(left).and_then(|left| small(left, Small::of(right)?)),
+        _ => None,
+    };
+    result.map_or_else(|| general(call), Ok)
+}
+
+#[inline(never)]
 fn fold(
     call: &mut Call,
     neutral: i64,
@@ -73,6 +87,14 @@ fn fold(
         result = checked(call, combined)?;
     }
     Ok(like_arguments(call, result))
+}
+
+fn add(call: &mut Call) -> Outcome {
+    fold(call, 0, Decimal::add)
+}
+
+fn multiply(call: &mut Call) -> Outcome {
+    fold(call, 1, Decimal::multiply)
 }
 
 fn subtract(call: &mut Call) -> Outcome {

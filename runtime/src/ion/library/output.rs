@@ -13,10 +13,13 @@ pub const TABLE: &[Procedure] = procedures! {
     "ionize_to_blob" (1) -> LOB | ERROR: ionize_to_blob;
 };
 
+/// Most results fit so many bytes, and their buffer need not grow.
+const USUAL_LENGTH: usize = 256;
+
 type Writer = fn(&Heap, Value, &mut Vec<u8>) -> Result<(), NotIon>;
 
 fn display_to_string(call: &mut Call) -> Outcome {
-    let mut text = Vec::new();
+    let mut text = Vec::with_capacity(USUAL_LENGTH);
     call.arguments.iter().for_each(|&value| write::display(call.heap, value, &mut text));
     Ok(string(call.heap, &text))
 }
@@ -30,7 +33,7 @@ fn ionize_to_blob(call: &mut Call) -> Outcome {
 }
 
 fn written(call: &mut Call, writer: Writer) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(USUAL_LENGTH);
     let outcome = writer(call.heap, call.arguments[0], &mut bytes);
     outcome.map(|()| bytes).map_err(|cause| call.fail(ExceptionKind::Contract, cause))
 }

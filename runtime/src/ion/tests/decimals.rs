@@ -7,6 +7,7 @@ use num_traits::Zero;
 
 use crate::Heap;
 use crate::ion::Decimal;
+use crate::ion::decimal::Small;
 
 const ROUNDS: usize = 2000;
 
@@ -74,6 +75,28 @@ fn sums_products_floors_and_order_are_exact() {
         let floor = Decimal::new(left.floor(heap).unwrap(), 0);
         assert_eq!(oracle(floor), oracle(left).with_scale_round(0, RoundingMode::Floor));
     });
+}
+
+#[test]
+fn the_quick_way_agrees_with_the_general_one() {
+    let mut agreements = 0;
+    for_random_pairs(6, |heap, left, right| {
+        let [Some(one), Some(other)] = [left, right].map(|it| Small::of(it.value(heap))) else {
+            return;
+        };
+        assert!(one.compare(other).is_none_or(|order| order == left.compare(heap, right)));
+        for (quick, general) in [
+            (one.add(other), left.add(heap, right)),
+            (one.subtract(other), right.negate(heap).add(heap, left)),
+            (one.multiply(other), left.multiply(heap, right)),
+        ] {
+            if let Some(quick) = quick.and_then(Decimal::of) {
+                assert!(quick.is_identical(general.unwrap()), "{left} and {right}");
+                agreements += 1;
+            }
+        }
+    });
+    assert!(agreements > ROUNDS / 10);
 }
 
 #[test]

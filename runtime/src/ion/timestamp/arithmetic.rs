@@ -51,7 +51,12 @@ impl Timestamp {
 
     /// The order of their instants, whatever their precisions and offsets.
     pub fn compare(self, heap: &mut Heap, other: Self) -> Ordering {
-        self.epoch_seconds().cmp(&other.epoch_seconds()).then_with(|| {
+        let by_seconds = if self.offset.unwrap_or(0) == other.offset.unwrap_or(0) {
+            self.local.cmp(&other.local)
+        } else {
+            self.epoch_seconds().cmp(&other.epoch_seconds())
+        };
+        by_seconds.then_with(|| {
             let [left, right] = [self.fraction, other.fraction]
                 .map(|fraction| fraction.unwrap_or(Decimal::new(0i64.into(), 0)));
             left.compare(heap, right)
