@@ -5,6 +5,8 @@ pub mod fusion;
 pub mod ion;
 #[cfg(feature = "kaeon")]
 pub mod kaeon;
+#[cfg(feature = "script")]
+pub mod script;
 
 use std::sync::Arc;
 

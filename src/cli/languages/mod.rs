@@ -5,6 +5,8 @@ mod ion;
 #[cfg(feature = "kaeon")]
 mod kaeon;
 mod launch;
+#[cfg(feature = "script")]
+mod script;
 mod tally;
 
 use std::ffi::OsString;
@@ -25,6 +27,8 @@ const ALL: &[&Tools] = &[
     &ion::TOOLS,
     #[cfg(feature = "kaeon")]
     &kaeon::TOOLS,
+    #[cfg(feature = "script")]
+    &script::TOOLS,
 ];
 
 /// The name by which `--lang` asks for Fusion itself.
