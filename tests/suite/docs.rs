@@ -28,6 +28,12 @@ fn from_jq() {
 }
 
 #[test]
+#[cfg(feature = "script")]
+fn fusionscript() {
+    run_page("docs/fusionscript.md");
+}
+
+#[test]
 fn cli() {
     run_page("docs/cli.md");
 }
@@ -82,5 +88,5 @@ fn run_page(page: &str) {
 fn file_name(prose: &str) -> Option<&str> {
     let (_, name) = prose.trim_end().strip_suffix("`:")?.rsplit_once('`')?;
     let extension = Path::new(name).extension()?.to_str()?;
-    ["fsn", "json", "ndjson", "csv"].contains(&extension).then_some(name)
+    ["fsn", "json", "ndjson", "csv", "fuse"].contains(&extension).then_some(name)
 }

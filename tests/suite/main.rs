@@ -23,6 +23,8 @@ mod native_code;
 mod notes;
 mod outputs;
 mod remembered;
+#[cfg(feature = "script")]
+mod script;
 mod stages;
 mod streams;
 mod support;

@@ -20,6 +20,7 @@ pub(super) const TOOLS: Tools = Tools {
     explain: Some(explain),
     doc: None,
     for_streams: None,
+    repl: None,
 };
 
 fn run(launch: &Launch) -> io::Result<u8> {
