@@ -33,7 +33,7 @@ pub use common::settings::{InputFormat, OutputFormat};
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use common::control::{Control, Phase, Progress};
 pub(crate) use common::settings::{
-    Mode, Naming, Pointer, Printing, Reading, Settings, Shard, Stages, TableSettings,
+    IonResults, Mode, Naming, Pointer, Printing, Reading, Settings, Shard, Stages, TableSettings,
 };
 pub(crate) use common::system::{is_same_file, unbuffered};
 pub(crate) use input::Input;

@@ -30,6 +30,10 @@ pub use datum::{
 };
 pub use decimal::Decimal;
 pub use exception::{Exception, ExceptionKind, exception};
-pub use read::{Context, Input, MAX_NESTING, ReadError, Reader, read_syntax};
+pub use read::{
+    Context, Encoding, Input, MAX_NESTING, ReadError, Reader, binary_length, read_syntax,
+};
 pub use timestamp::{Civil, Precision, Timestamp};
-pub use write::{NotIon, display, ionize, ionize_binary, ionize_pretty, jsonize, write};
+pub use write::{
+    Layout, NotIon, display, ionize, ionize_binary, ionize_pretty, jsonize, write, write_data,
+};

@@ -15,7 +15,7 @@ pub(in crate::cli) struct InputFlags {
     /// How the inputs divide into records
     #[arg(long, value_name = "FORMAT", default_value = "auto", requires = "stream")]
     #[arg(value_parser = one_of(input_formats()))]
-    from: Detectable,
+    from: Division,
     /// Take the records from the array at this place in each input, such as /data/items
     #[arg(long, value_name = "POINTER", requires = "stream")]
     at: Option<Pointer>,
@@ -54,19 +54,29 @@ pub(in crate::cli) struct InputFlags {
     comment: Option<u8>,
 }
 
-/// A format, or `None` to detect it. The alias keeps clap from reading meaning into `Option`.
-type Detectable = Option<InputFormat>;
-/// Likewise a character, or `None` for no quoting.
+#[derive(Clone, Copy, PartialEq)]
+enum Division {
+    Detected,
+    Named(InputFormat),
+    Ion,
+}
+
+/// A character, or `None` for no quoting. The alias keeps clap from reading meaning into `Option`.
 type Quote = Option<u8>;
 
-fn input_formats() -> impl Iterator<Item = (&'static str, Detectable)> {
-    std::iter::once(("auto", None)).chain(InputFormat::ALL.map(|it| (it.name(), Some(it))))
+fn input_formats() -> impl Iterator<Item = (&'static str, Division)> {
+    let named = InputFormat::ALL.map(|it| (it.name(), Division::Named(it)));
+    [("auto", Division::Detected)].into_iter().chain(named).chain([("ion", Division::Ion)])
 }
 
 impl InputFlags {
     /// The settings, or why the flags make none.
-    pub(super) fn reading(&self) -> Result<Reading, &'static str> {
-        let format = self.from.or(self.at.as_ref().map(|_| InputFormat::Array));
+    pub(super) fn reading(&self, is_ion: bool) -> Result<Reading, &'static str> {
+        let format = match self.from {
+            Division::Named(format) => Some(format),
+            Division::Ion if !is_ion => return Err("--from ion needs --lang ion"),
+            Division::Detected | Division::Ion => self.at.as_ref().map(|_| InputFormat::Array),
+        };
         if self.at.is_some() && format != Some(InputFormat::Array) {
             return Err("--at needs --from array");
         }
@@ -79,6 +89,11 @@ impl InputFlags {
                 "--no-header, --names, --quote, --escape and --comment are for csv and tsv",
             );
         }
+        if is_ion {
+            let has_table_flags =
+                describes_table || table.delimiter.is_some() || table.header_line.is_some();
+            self.check_for_ion(format, has_table_flags)?;
+        }
         Ok(Reading {
             format,
             encoding: self.encoding,
@@ -87,6 +102,30 @@ impl InputFlags {
             at: self.at.clone().unwrap_or_default(),
             with_origin: self.with_origin,
             shard: None,
+            is_ion,
+        })
+    }
+
+    fn check_for_ion(
+        &self,
+        format: Option<InputFormat>,
+        has_table_flags: bool,
+    ) -> Result<(), &'static str> {
+        Err(match format {
+            Some(InputFormat::Array) => {
+                "--from array and --at are not for Ion Fusion; the procedure gets the whole list"
+            }
+            Some(InputFormat::Lines) => {
+                "--from lines is not for Ion Fusion, which reads Ion and JSON"
+            }
+            _ if has_table_flags || matches!(format, Some(InputFormat::Csv | InputFormat::Tsv)) => {
+                "tables are not for Ion Fusion, which reads Ion and JSON"
+            }
+            _ if self.lenient => {
+                "--lenient is not for Ion Fusion; Ion has comments and trailing commas anyway"
+            }
+            _ if self.with_origin => "--with-origin is not for Ion Fusion",
+            _ => return Ok(()),
         })
     }
 

@@ -43,7 +43,20 @@ pub(in crate::cli) struct Flags {
 impl Flags {
     /// The settings but for the stages, which need the program; or why the flags make none.
     pub fn settings(&self) -> Result<Settings, &'static str> {
-        Ok(self.stream.settings(self.input.reading()?, self.output.printing()?))
+        let is_ion = self.program.language.lang.as_deref() == Some("ion");
+        let (reading, printing) = (self.input.reading(is_ion)?, self.output.printing(is_ion)?);
+        let settings = self.stream.settings(reading, printing);
+        if is_ion && self.stages.are_given() {
+            return Err(
+                "--where, --group-by, --then, --unique-by, --sort-by, --limit and --split-by \
+                 are not for Ion Fusion",
+            );
+        }
+        if is_ion && !settings.is_map() {
+            return Err("--fold, --scan and --slurp are not for Ion Fusion; with `fusion run`, a \
+                 script can fold over (in_port)");
+        }
+        Ok(settings)
     }
 
     pub fn shows_progress(&self) -> bool {

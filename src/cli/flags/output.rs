@@ -9,7 +9,7 @@ use fusion_runtime::json::Style;
 
 use super::values::{self, one_of};
 use crate::OutputFormat;
-use crate::stream::Printing;
+use crate::stream::{IonResults, Printing};
 
 #[derive(Args)]
 pub(in crate::cli) struct OutputFlags {
@@ -28,10 +28,11 @@ pub(in crate::cli) struct OutputFlags {
     /// Print each element of an array result on a line of its own
     #[arg(long)]
     each: bool,
-    /// How results are written [default: csv or tsv if -o names such a file, else json]
+    /// How results are written [default: csv or tsv if -o names such a file, else json; for Ion
+    /// Fusion, ion unless -o names a JSON file]
     #[arg(long, value_name = "FORMAT")]
-    #[arg(value_parser = one_of(OutputFormat::ALL.map(|format| (format.name(), format))))]
-    to: Option<OutputFormat>,
+    #[arg(value_parser = one_of(notations()))]
+    to: Option<Notation>,
     /// The columns of a table [default: the keys of the first result]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     columns: Option<Vec<String>>,
@@ -46,14 +47,30 @@ pub(in crate::cli) struct OutputFlags {
     color: ColorChoice,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Notation {
+    Named(OutputFormat),
+    Ion,
+}
+
+fn notations() -> impl Iterator<Item = (&'static str, Notation)> {
+    let named = OutputFormat::ALL.map(|format| (format.name(), Notation::Named(format)));
+    named
+        .into_iter()
+        .chain([("ndjson", Notation::Named(OutputFormat::Json)), ("ion", Notation::Ion)])
+}
+
 impl OutputFlags {
     /// The settings, or why the flags make none.
-    pub(super) fn printing(&self) -> Result<Printing, &'static str> {
+    pub(super) fn printing(&self, is_ion: bool) -> Result<Printing, &'static str> {
         if self.columns.is_some() && self.format() == OutputFormat::Json {
             return Err("--columns needs --to csv or --to tsv");
         }
         if self.out_delimiter.is_some() && self.format() == OutputFormat::Json {
             return Err("--out-delimiter needs --to csv or --to tsv");
+        }
+        if self.to == Some(Notation::Ion) && !is_ion {
+            return Err("--to ion needs --lang ion");
         }
         Ok(Printing {
             format: self.format(),
@@ -64,6 +81,21 @@ impl OutputFlags {
             columns: self.columns.clone(),
             delimiter: self.out_delimiter,
             verbatim: self.verbatim,
+            ion: is_ion.then(|| self.ion_results()).transpose()?,
+        })
+    }
+
+    fn ion_results(&self) -> Result<IonResults, &'static str> {
+        if self.format() != OutputFormat::Json || self.verbatim {
+            return Err("tables are not for Ion Fusion, which writes Ion and JSON");
+        }
+        if self.color == ColorChoice::Always {
+            return Err("--color always is not for Ion Fusion");
+        }
+        Ok(match self.to {
+            Some(Notation::Ion) => IonResults::AsIon,
+            Some(Notation::Named(_)) => IonResults::AsJson,
+            None => self.file().map_or(IonResults::AsIon, IonResults::named_by),
         })
     }
 
@@ -75,7 +107,11 @@ impl OutputFlags {
     /// With `--raw`, the program itself writes the lines of whatever the file is.
     fn format(&self) -> OutputFormat {
         let named = self.file().filter(|_| !self.raw).map(OutputFormat::named_by);
-        self.to.or(named).unwrap_or_default()
+        match self.to {
+            Some(Notation::Named(format)) => format,
+            Some(Notation::Ion) => OutputFormat::default(),
+            None => named.unwrap_or_default(),
+        }
     }
 
     pub(super) fn is_terminal(&self) -> bool {

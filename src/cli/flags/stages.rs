@@ -34,6 +34,13 @@ pub(in crate::cli) struct StageFlags {
 }
 
 impl StageFlags {
+    pub(super) fn are_given(&self) -> bool {
+        let Self { filter, group_by, then, unique_by, sort_by, descending: _, limit, split_by } =
+            self;
+        [filter, group_by, then, unique_by, sort_by, split_by].iter().any(|it| it.is_some())
+            || limit.is_some()
+    }
+
     /// Adds the functions to `program`.
     pub fn compile(&self, program: &Program) -> Result<Stages, Error> {
         let add = |flag, source: &Option<String>| {

@@ -10,7 +10,9 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::format::Stamp;
-use crate::stream::common::settings::{Mode, Naming, OutputFormat, Settings, TableSettings};
+use crate::stream::common::settings::{
+    IonResults, Mode, Naming, OutputFormat, Settings, TableSettings,
+};
 use crate::{Program, source};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -94,12 +96,14 @@ fn flags_of(settings: &Settings) -> Vec<(&'static str, Value)> {
     let Settings { reading, mode, stages, printing, fail_fast, threads: _, largest_block: _ } =
         settings;
     let to = (printing.format != OutputFormat::Json).then(|| printing.format.name());
+    let to = to.or((printing.ion == Some(IonResults::AsIon)).then_some("ion"));
     let out_delimiter = printing.delimiter.filter(|&it| Some(it) != printing.format.delimiter());
     let table = &reading.table;
     let quote = (table.quote != TableSettings::default().quote)
         .then(|| table.quote.map_or("none".to_owned(), |quote| char::from(quote).into()));
     vec![
         ("from", json!(reading.format.map(|format| format.name()))),
+        ("lang", json!(reading.is_ion.then_some("ion"))),
         ("encoding", json!(reading.encoding.map(|encoding| encoding.name()))),
         ("lenient", json!(reading.lenient)),
         ("delimiter", json!(table.delimiter.map(char::from))),

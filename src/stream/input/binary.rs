@@ -12,8 +12,11 @@ const LINE: usize = 512;
 /// Some writers of tables separate cells by up to three or four control characters.
 const MOST_KINDS_OF_CONTROL: u32 = 4;
 
+pub(super) const BINARY_ION: &[u8] = b"\xE0\x01\x00\xEA";
+
 /// Where in a file each signature stands, and the format's name.
-const SIGNATURES: [(usize, &[u8], &str); 10] = [
+const SIGNATURES: [(usize, &[u8], &str); 11] = [
+    (0, BINARY_ION, "binary Ion, which only Ion Fusion reads"),
     (0, b"PAR1\x15", "Parquet"),
     (0, b"Obj\x01", "Avro"),
     (0, b"ARROW1\0", "Arrow"),

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::binary::BINARY_ION;
 use super::{Bytes, Lookahead};
 use crate::stream::common::error::invalid_data;
 
@@ -22,6 +23,9 @@ pub(super) fn detect(
     is_all: bool,
     declared: Option<&'static Encoding>,
 ) -> Option<io::Result<(&'static Encoding, usize)>> {
+    if head.starts_with(BINARY_ION) {
+        return Some(Ok((UTF_8, 0)));
+    }
     let line_end = head.iter().take(SAMPLE).position(|&byte| byte == b'\n');
     let sample = match head.get(..line_end.map_or(SAMPLE, |end| (end + 1).max(2))) {
         Some(sample) => sample,

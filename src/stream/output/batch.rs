@@ -158,10 +158,20 @@ impl Batch {
         complaint: &Complaint,
         detail: Detail,
     ) {
-        let line = self.counter.lines_before(block, extent.start);
-        self.add_report(Some(line), complaint, |out| {
-            write_record(&block.text()[extent], detail, out)
-        });
+        self.report_as(block, extent.start, &block.text()[extent], complaint, detail);
+    }
+
+    /// The same for the record at `offset`, which is shown as `text`.
+    pub fn report_as(
+        &mut self,
+        block: &Block,
+        offset: usize,
+        text: &[u8],
+        complaint: &Complaint,
+        detail: Detail,
+    ) {
+        let line = self.counter.lines_before(block, offset);
+        self.add_report(Some(line), complaint, |out| write_record(text, detail, out));
     }
 
     /// Reports the group of `key`, which is JSON.

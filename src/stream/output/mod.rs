@@ -5,6 +5,8 @@ pub(super) mod batch;
 mod cells;
 pub(super) mod destination;
 pub(super) mod index;
+#[cfg(feature = "ion")]
+mod ion;
 pub(super) mod order;
 pub(super) mod printer;
 pub(super) mod sink;

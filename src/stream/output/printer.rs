@@ -26,7 +26,8 @@ pub(in crate::stream) struct Printer<'a> {
 impl Printing {
     /// How much of a result must be built for it to be printed.
     pub(in crate::stream) fn demand(&self) -> Demand {
-        if self.format != OutputFormat::Json || self.style.pretty || self.style.colour {
+        let is_styled = self.style.pretty || self.style.colour;
+        if self.format != OutputFormat::Json || is_styled || self.ion.is_some() {
             return Demand::Everything;
         }
         let opened = |elements| {
@@ -90,6 +91,10 @@ impl<'a> Printer<'a> {
         result: Value,
         out: &mut Vec<u8>,
     ) -> Result<(), Error> {
+        #[cfg(feature = "ion")]
+        if self.printing.ion.is_some() {
+            return super::ion::print(heap, self.printing, result, out);
+        }
         let elements = result.as_array().filter(|_| self.printing.each).map(Array::elements);
         let lines = elements.as_deref().unwrap_or(std::slice::from_ref(&result));
         if let Some(rows) = &mut self.rows {

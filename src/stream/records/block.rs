@@ -32,6 +32,9 @@ pub(in crate::stream) struct Block {
     pub resume: Option<Position>,
     /// The records, for the framings whose scanner had to find each one anyway.
     pub extents: Vec<Range<usize>>,
+    /// What Ion's records need beside their own bytes.
+    #[cfg(feature = "ion")]
+    pub directives: super::framing::ion::Directives,
     /// Why there will be no more blocks.
     pub error: Option<StreamError>,
     /// It stays longer than the text, so that reading into it again clears nothing.
@@ -95,6 +98,16 @@ impl Block {
         &self.buffer[..self.length]
     }
 
+    /// The line ends in `part` of the text. In binary Ion, each record counts as a line.
+    pub fn line_ends_in(&self, part: Range<usize>) -> u64 {
+        #[cfg(feature = "ion")]
+        if let Framing::Ion(fusion_runtime::ion::Encoding::Binary) = self.origin.framing {
+            let before = |offset| self.extents.partition_point(|extent| extent.start < offset);
+            return (before(part.end) - before(part.start)) as u64;
+        }
+        self.origin.framing.line_ends().count(&self.text()[part])
+    }
+
     pub fn text_and_extents(&mut self) -> (&[u8], &mut Vec<Range<usize>>) {
         (&self.buffer[..self.length], &mut self.extents)
     }
@@ -140,7 +153,7 @@ pub(in crate::stream) struct LineCounter {
 impl LineCounter {
     /// The line ends in `block` before `offset`.
     pub fn lines_before(&mut self, block: &Block, offset: usize) -> u64 {
-        self.lines += block.origin.framing.line_ends().count(&block.text()[self.offset..offset]);
+        self.lines += block.line_ends_in(self.offset..offset);
         self.offset = offset;
         self.lines
     }

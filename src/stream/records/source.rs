@@ -186,8 +186,8 @@ impl<'a> State<'a> {
             }
             None if bytes.start > 0 => return Ok(None),
             None => {
-                stream.skip(offset)?;
-                let scanner = framing.scanner(offset, self.reading);
+                let mut scanner = framing.scanner(offset, self.reading);
+                scanner.skip(&mut stream, offset)?;
                 let carried = Vec::new();
                 Cutter::Streamed(Box::new(Streamed { stream, scanner, carried, has_ended: false }))
             }
@@ -251,6 +251,10 @@ impl Streamed<'_> {
             if cut > 0 || self.has_ended {
                 self.carried.extend_from_slice(&text[cut..]);
                 block.truncate(cut);
+                #[cfg(feature = "ion")]
+                if let Scanner::Ion(scanner) = &mut self.scanner {
+                    block.directives = scanner.take_directives();
+                }
                 return Ok(());
             }
         }

@@ -8,6 +8,9 @@ use crate::stream::common::settings::Mode;
 /// What is asked of a record as it is read.
 pub(super) fn on_record(shared: &Shared) -> Demand {
     let Shared { program, settings, .. } = shared;
+    if settings.reading.is_ion {
+        return Demand::Everything;
+    }
     let by_program = match settings.mode {
         Mode::Map if settings.is_map() => program.demand(&on_result(shared)),
         Mode::Map => elements(program.demand_on_second()),

@@ -83,7 +83,7 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             self.batch.records += 1;
             let outcome = self.map_record(&record, block);
             if let Err(failure) = &outcome {
-                self.wording.report(self.worker, failure, &record, block, &mut self.batch);
+                self.report(failure, &record, block);
             }
             // SAFETY: the result or the failure has been turned into text.
             unsafe { self.worker.reset() };
@@ -98,6 +98,13 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
             }
         }
         written + self.batch.size()
+    }
+
+    #[cold]
+    fn report(&mut self, failure: &Failure, record: &Record, block: &Block) {
+        let complaint = self.wording.describe(self.worker, failure, record, block);
+        let text = self.decoder.text_of(record, block);
+        self.batch.report_as(block, record.extent.start, &text, &complaint, self.shared.detail);
     }
 
     #[inline]

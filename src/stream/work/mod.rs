@@ -97,6 +97,7 @@ fn on_all_threads(shared: &Shared, abandon: impl Fn() + Sync, work: impl Fn(&mut
 fn input_for(worker: &mut Worker, content: &Result<Value, Flaw>) -> Result<Value, Failure> {
     match content {
         Ok(value) => Ok(*value),
+        Err(flaw @ Flaw::NotIon(_)) => Err(failure_of(worker, flaw)),
         Err(flaw) => match failure_of(worker, flaw) {
             Failure::Raised { payload, .. } => worker.guard(|heap| heap.raise(payload, 0)),
             limit => Err(limit),
@@ -115,12 +116,12 @@ fn is_kept(worker: &mut Worker, filter: Option<Function>, record: Value) -> Resu
 
 #[cold]
 fn failure_of(worker: &mut Worker, flaw: &Flaw) -> Failure {
-    match flaw {
-        Flaw::Limit(limit) => Failure::Limit(**limit),
-        Flaw::Malformed(_) => worker
-            .guard(|heap| Error::structured(heap, "stdin_not_json", &[]))
-            .map_or_else(|limit| limit, raised),
-    }
+    let kind = match flaw {
+        Flaw::Limit(limit) => return Failure::Limit(**limit),
+        Flaw::Malformed(_) => "stdin_not_json",
+        Flaw::NotIon(_) => "stdin_not_ion",
+    };
+    worker.guard(|heap| Error::structured(heap, kind, &[])).map_or_else(|limit| limit, raised)
 }
 
 /// Appends all the lines for `result`, or none.

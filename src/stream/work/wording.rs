@@ -10,7 +10,7 @@ use crate::Program;
 use crate::engine::{Failure, Worker};
 use crate::stream::common::note::Note;
 use crate::stream::common::settings::Settings;
-use crate::stream::output::batch::{Batch, Complaint, Detail};
+use crate::stream::output::batch::{Batch, Complaint};
 use crate::stream::records::block::Block;
 use crate::stream::records::decode::{Flaw, Record};
 use crate::stream::records::framing::Framing;
@@ -28,15 +28,14 @@ static UNUSED_DELIMITER: Note = Note::once_per_run(
 pub(super) struct Wording<'a> {
     program: &'a Program,
     settings: &'a Settings,
-    detail: Detail,
     /// Finding a line and column takes a pass over the source, so they are kept.
     places: HashMap<u32, Option<String>>,
 }
 
 impl<'a> Wording<'a> {
     pub fn new(shared: &Shared<'a, '_>) -> Self {
-        let &Shared { program, settings, detail, .. } = shared;
-        Self { program, settings, detail, places: HashMap::new() }
+        let &Shared { program, settings, .. } = shared;
+        Self { program, settings, places: HashMap::new() }
     }
 
     /// Begins the batch for `block`.
@@ -65,21 +64,7 @@ impl<'a> Wording<'a> {
         }
     }
 
-    /// Adds the failure of `record` to `batch`.
-    #[cold]
-    pub fn report(
-        &mut self,
-        worker: &mut Worker,
-        failure: &Failure,
-        record: &Record,
-        block: &Block,
-        batch: &mut Batch,
-    ) {
-        let complaint = self.describe(worker, failure, record, block);
-        batch.report(block, record.extent.clone(), &complaint, self.detail);
-    }
-
-    /// The failure of `record`, for a report that is made later.
+    /// The failure of `record`, for its report.
     #[cold]
     pub fn describe(
         &mut self,
@@ -105,7 +90,7 @@ impl<'a> Wording<'a> {
         let payload = worker.payload_json(failure);
         let message = match (failure, flaw) {
             (Failure::Limit(limit), _) => advice_on(*limit).to_owned(),
-            (_, Some(Flaw::Malformed(cause))) => cause.to_string(),
+            (_, Some(Flaw::Malformed(cause) | Flaw::NotIon(cause))) => cause.to_string(),
             (&Failure::Raised { site, .. }, _) => {
                 let place = || self.program.locate(site).map(|place| format!("raised at {place}"));
                 match (self.places.entry(site).or_insert_with(place), worker.hint(failure)) {

@@ -10,7 +10,7 @@ use num_bigint::{BigInt, Sign};
 use super::builder::Builder;
 use super::error::{Step, fault};
 use super::fields::Path;
-use super::symbols::SymbolTable;
+use super::symbols::{SymbolTable, TABLE};
 use super::window::Window;
 use crate::ion::binary::{Code, LONG, NULL, VERSION_MARKER};
 use crate::ion::{Civil, Decimal, Precision, Timestamp, blob, clob, symbol, typed_null};
@@ -110,6 +110,18 @@ pub(super) fn find_value(
         }
         *at = header.body.end;
     }
+}
+
+/// Whether `value` is padding or a version marker, or has the annotation of a symbol table.
+pub(super) fn is_directive(value: &[u8], symbols: &SymbolTable) -> bool {
+    let get = |at| value.get(at).copied();
+    let Ok(Some(header)) = Header::read(0, get) else { return false };
+    let mut at = header.body.start;
+    let mut next_field = || variable(&mut at, 0, get).ok().flatten();
+    let mut first_annotation = || symbols.text(next_field().and_then(|_| next_field())?, 0).ok();
+    header.is_padding()
+        || header.is_version_marker()
+        || header.code == Code::Annotations && first_annotation() == Some(TABLE)
 }
 
 /// The reading of one top-level value, which it leaves on the builder's stack.

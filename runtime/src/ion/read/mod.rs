@@ -3,7 +3,7 @@
 //! ```text
 //! window    the bytes at hand, and more when one is missing
 //! text      the grammar of text            binary   the layout of binary
-//! symbols   what `$10` stands for
+//! symbols   what `$10` stands for          context  what a second reader needs to go on
 //! builder   the containers that are open   fields   guesses at names and shapes
 //! ```
 //!
@@ -11,6 +11,7 @@
 
 mod binary;
 mod builder;
+mod context;
 mod error;
 mod fields;
 pub(super) mod symbols;
@@ -23,6 +24,7 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::ops::Range;
 
+pub use context::{Context, Encoding, binary_length};
 pub use error::ReadError;
 
 use crate::{Heap, Value};
@@ -48,20 +50,6 @@ pub struct Reader<'t> {
     /// The offset in the window up to which it has read.
     position: usize,
     context: Context,
-}
-
-/// All that the earlier part of an input means for the rest. A copy is cheap.
-#[derive(Clone, Default)]
-pub struct Context {
-    /// Unknown before the first byte.
-    encoding: Option<Encoding>,
-    symbols: SymbolTable,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Encoding {
-    Text,
-    Binary,
 }
 
 impl Input {
@@ -167,16 +155,14 @@ impl<'t> Reader<'t> {
         let mut begins_with = |mark: &[u8]| {
             mark.iter().zip(start..).all(|(&byte, at)| self.window.get(heap, at) == Some(byte))
         };
-        if begins_with(&crate::ion::binary::VERSION_MARKER[..1]) {
-            return Ok(Some(Encoding::Binary));
-        } else if begins_with(b"\xFF\xFE") || begins_with(b"\xFE\xFF") {
+        if begins_with(b"\xFF\xFE") || begins_with(b"\xFE\xFF") {
             return fault(start, "the input is in UTF-16, but Ion text must be in UTF-8");
         } else if begins_with(b"\x1F\x8B") || begins_with(b"\x28\xB5\x2F\xFD") {
             return fault(start, "the input is compressed");
         } else if begins_with("\u{FEFF}".as_bytes()) {
             self.position += '\u{FEFF}'.len_utf8();
         }
-        Ok(self.window.get(heap, start).map(|_| Encoding::Text))
+        Ok(self.window.get(heap, start).map(Encoding::of))
     }
 
     /// Acts on the top-level `value` if it is meant for the reader. Tells whether it is data.
@@ -206,8 +192,7 @@ pub fn read_syntax(
     position: &mut usize,
     spans: &mut Spans,
 ) -> Result<Option<Value>, ReadError> {
-    let context = Context { encoding: Some(Encoding::Text), ..Context::default() };
-    let mut reader = Reader::resume(text.as_bytes(), *position, context);
+    let mut reader = Reader::resume(text.as_bytes(), *position, Context::new(Encoding::Text));
     let value = reader.next_syntax(heap, spans)?;
     *position = reader.position;
     Ok(value)

@@ -57,16 +57,30 @@ pub fn display(heap: &Heap, value: Value, out: &mut Vec<u8>) {
 
 /// Compact Ion text on one line, as in `{a:[1,"é"]}`.
 pub fn ionize(heap: &Heap, value: Value, out: &mut Vec<u8>) -> Written {
-    Writer::new(heap, Style::Compact, out).value(value)
+    Writer::new(heap, Style::Ion, out).value(value)
 }
 
 /// A line feed, and then Ion text with each element on a line of its own.
 pub fn ionize_pretty(heap: &Heap, value: Value, out: &mut Vec<u8>) -> Written {
     out.push(b'\n');
-    Writer::new(heap, Style::Pretty, out).value(value)
+    Writer::new(heap, Style::Ion, out).pretty(true).value(value)
 }
 
 /// Compact JSON, with strings for what JSON lacks, and without annotations.
 pub fn jsonize(heap: &Heap, value: Value, out: &mut Vec<u8>) -> Written {
     Writer::new(heap, Style::Json, out).value(value)
+}
+
+/// How [`write_data`] writes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Layout {
+    pub is_json: bool,
+    pub is_pretty: bool,
+}
+
+/// The result of a stream, as by [`ionize`] or [`jsonize`]. But a decimal keeps its point in JSON,
+/// so that `1.50` comes out as it went in, and pretty text begins with no line feed.
+pub fn write_data(heap: &Heap, value: Value, layout: Layout, out: &mut Vec<u8>) -> Written {
+    let style = if layout.is_json { Style::JsonWithPoints } else { Style::Ion };
+    Writer::new(heap, style, out).pretty(layout.is_pretty).value(value)
 }

@@ -9,21 +9,34 @@ use crate::{Array, Heap, Value, number};
 pub(super) enum Style {
     /// Ion where that is possible, in ASCII.
     Any,
-    Compact,
-    Pretty,
+    Ion,
+    /// With decimals such as `150e-2`.
     Json,
+    /// With decimals such as `1.50`.
+    JsonWithPoints,
+}
+
+impl Style {
+    fn is_json(self) -> bool {
+        matches!(self, Style::Json | Style::JsonWithPoints)
+    }
 }
 
 pub(super) struct Writer<'w> {
     heap: &'w Heap,
     style: Style,
+    is_pretty: bool,
     out: &'w mut Vec<u8>,
     depth: usize,
 }
 
 impl<'w> Writer<'w> {
     pub fn new(heap: &'w Heap, style: Style, out: &'w mut Vec<u8>) -> Self {
-        Self { heap, style, out, depth: 0 }
+        Self { heap, style, is_pretty: false, out, depth: 0 }
+    }
+
+    pub fn pretty(self, is_pretty: bool) -> Self {
+        Self { is_pretty, ..self }
     }
 
     #[inline(always)]
@@ -44,7 +57,7 @@ impl<'w> Writer<'w> {
 
     #[inline(always)]
     fn annotations(&mut self, value: Value) {
-        if self.style != Style::Json {
+        if !self.style.is_json() {
             for &annotation in annotations(value) {
                 self.symbol(text_of(annotation).unwrap_or_default());
                 self.put("::");
@@ -78,7 +91,7 @@ impl<'w> Writer<'w> {
 
     #[inline(always)]
     fn new_line(&mut self) {
-        if self.style == Style::Pretty {
+        if self.is_pretty {
             self.heap.ensure_room(self.out.len());
             self.out.push(b'\n');
             self.out.resize(self.out.len() + 2 * self.depth, b' ');
@@ -96,9 +109,8 @@ impl<'w> Writer<'w> {
 
     fn sexp(&mut self, sexp: Sexp) -> Written {
         let (brackets, separator) = match self.style {
-            Style::Json => (b"[]", ","),
-            Style::Pretty => (b"()", ""),
-            Style::Any | Style::Compact => (b"()", " "),
+            Style::Json | Style::JsonWithPoints => (b"[]", ","),
+            Style::Any | Style::Ion => (b"()", if self.is_pretty { "" } else { " " }),
         };
         self.open(brackets[0]);
         let mut items = sexp.items();
@@ -118,7 +130,7 @@ impl<'w> Writer<'w> {
 
     fn item_of_sexp(&mut self, item: Value) -> Written {
         match Datum::of(item) {
-            Datum::Symbol(text) if self.style != Style::Json && scalars::is_operator(text) => {
+            Datum::Symbol(text) if !self.style.is_json() && scalars::is_operator(text) => {
                 self.heap.ensure_room(self.out.len());
                 self.annotations(item);
                 self.put(text);
@@ -133,7 +145,7 @@ impl<'w> Writer<'w> {
         for (index, (name, value)) in fields.fields().enumerate() {
             self.begin_item(index, ",");
             self.symbol(name.as_str().unwrap_or_default());
-            self.out.push(b':');
+            self.put(if self.is_pretty && self.style.is_json() { ": " } else { ":" });
             self.value(value)?;
         }
         self.close(b'}')
@@ -142,14 +154,16 @@ impl<'w> Writer<'w> {
     fn escapes(&self) -> Escapes {
         match self.style {
             Style::Any => Escapes::ToAscii,
-            Style::Compact | Style::Pretty => Escapes::Ion,
-            Style::Json => Escapes::Json,
+            Style::Ion => Escapes::Ion,
+            Style::Json | Style::JsonWithPoints => Escapes::Json,
         }
     }
 
     fn symbol(&mut self, text: &str) {
         match self.style {
-            Style::Json => scalars::quoted(self.out, text, b'"', Escapes::Json),
+            Style::Json | Style::JsonWithPoints => {
+                scalars::quoted(self.out, text, b'"', Escapes::Json)
+            }
             _ if scalars::is_identifier(text) => self.put(text),
             _ => scalars::quoted(self.out, text, b'\'', self.escapes()),
         }
@@ -158,7 +172,7 @@ impl<'w> Writer<'w> {
     /// Out of line, so that the frames of recursion stay small.
     #[inline(never)]
     fn scalar(&mut self, value: Value) -> Written {
-        let is_json = self.style == Style::Json;
+        let is_json = self.style.is_json();
         match Datum::of(value) {
             Datum::Null(of) if is_json || of == Type::Null => self.put("null"),
             Datum::Null(of) => ["null.", of.name()].into_iter().for_each(|piece| self.put(piece)),
@@ -188,13 +202,18 @@ impl<'w> Writer<'w> {
 
     /// Puts `marks` around what `content` writes, or else quotes in JSON.
     fn enclose(&mut self, marks: [&str; 2], content: impl FnOnce(&mut Self)) {
-        let [before, after] = if self.style == Style::Json { ["\""; 2] } else { marks };
+        let [before, after] = if self.style.is_json() { ["\""; 2] } else { marks };
         self.put(before);
         content(self);
         self.put(after);
     }
 
     fn json_decimal(&mut self, decimal: Decimal) {
+        if self.style == Style::JsonWithPoints {
+            decimal.spell(|piece| self.put(if piece == "d" { "e" } else { piece }));
+            self.out.pop_if(|last| *last == b'.');
+            return;
+        }
         self.put(if decimal.has_minus() { "-" } else { "" });
         decimal.with_digits(|digits| self.put(digits));
         self.out.push(b'e');

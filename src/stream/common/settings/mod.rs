@@ -10,7 +10,7 @@ use std::num::NonZeroUsize;
 
 pub(crate) use pointer::Pointer;
 pub use printing::OutputFormat;
-pub(crate) use printing::Printing;
+pub(crate) use printing::{IonResults, Printing};
 pub use reading::InputFormat;
 pub(crate) use reading::{Reading, Shard};
 pub(crate) use stages::Stages;

@@ -5,6 +5,7 @@ use std::path::Path;
 use fusion_runtime::json;
 
 use super::InputFormat;
+use super::reading::has_extension;
 
 /// How results are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +32,23 @@ pub(crate) struct Printing {
     pub delimiter: Option<u8>,
     /// Leaves alone the cells that a spreadsheet would run as formulas.
     pub verbatim: bool,
+    /// Set if the results are Ion values.
+    pub ion: Option<IonResults>,
+}
+
+/// What results that are Ion values are written as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum IonResults {
+    AsIon,
+    AsJson,
+}
+
+impl IonResults {
+    /// What a file of this name would be expected to hold.
+    pub fn named_by(path: &Path) -> Self {
+        let is_json = ["json", "ndjson", "jsonl"].iter().any(|it| has_extension(path, it));
+        if is_json { Self::AsJson } else { Self::AsIon }
+    }
 }
 
 impl OutputFormat {

@@ -38,6 +38,9 @@ pub(crate) struct Reading {
     /// Whether each record comes in an object with its file and line.
     pub with_origin: bool,
     pub shard: Option<Shard>,
+    /// Whether the records are Ion values, of which JSON's are a part. The `format` then only says
+    /// whether they are bound to lines.
+    pub is_ion: bool,
 }
 
 /// One of several parts of the inputs.
@@ -58,13 +61,15 @@ impl InputFormat {
 
     /// The format that a file's extension stands for, also before that of a compression.
     pub(in crate::stream) fn named_by(path: &Path) -> Self {
-        let inner = Codec::named_by(path).and_then(|_| path.file_stem()).map_or(path, Path::new);
-        match inner.extension() {
-            Some(extension) if extension.eq_ignore_ascii_case("csv") => Self::Csv,
-            Some(extension) if extension.eq_ignore_ascii_case("tsv") => Self::Tsv,
-            _ => Self::Ndjson,
-        }
+        let tables = [Self::Csv, Self::Tsv];
+        tables.into_iter().find(|it| has_extension(path, it.name())).unwrap_or(Self::Ndjson)
     }
+}
+
+/// Whether a file has this extension, last or before that of a compression.
+pub(super) fn has_extension(path: &Path, extension: &str) -> bool {
+    let inner = Codec::named_by(path).and_then(|_| path.file_stem()).map_or(path, Path::new);
+    inner.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension))
 }
 
 impl Reading {

@@ -1,11 +1,14 @@
 //! From a block to values, one record at a time.
 
 mod flaw;
+#[cfg(feature = "ion")]
+mod ion;
 mod json;
 mod origin;
 mod rows;
 mod text;
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use fusion_runtime::json::Demand;
@@ -39,6 +42,8 @@ pub(in crate::stream) struct Record {
 pub(in crate::stream) struct Decoder {
     json: JsonDecoder,
     rows: RowDecoder,
+    #[cfg(feature = "ion")]
+    ion: ion::IonDecoder,
     labeller: Option<Labeller>,
     lenient: bool,
     /// Whether the block is NDJSON, and its values are the records as they stand.
@@ -62,6 +67,8 @@ impl Decoder {
         Self {
             json: JsonDecoder::new(demand, reading.lenient),
             rows: RowDecoder::new(demand, reading.lenient),
+            #[cfg(feature = "ion")]
+            ion: ion::IonDecoder::default(),
             labeller: reading.with_origin.then(Labeller::default),
             lenient: reading.lenient,
             is_plain: false,
@@ -77,6 +84,10 @@ impl Decoder {
         if let Framing::Table(_) = block.origin.framing {
             self.rows.begin(block.text());
         }
+        #[cfg(feature = "ion")]
+        if let Framing::Ion(_) = block.origin.framing {
+            self.ion.begin(block);
+        }
         if let Some(labeller) = &mut self.labeller {
             *labeller = Labeller::default();
         }
@@ -86,7 +97,18 @@ impl Decoder {
     pub fn lines_in(&self, block: &Block) -> u64 {
         match &block.origin.framing {
             framing if framing.is_by_line() => self.cursor.lines,
-            framing => framing.line_ends().count(block.text()),
+            _ => block.line_ends_in(0..block.text().len()),
+        }
+    }
+
+    /// What a report shows of the record that was read last.
+    #[cold]
+    pub fn text_of<'b>(&mut self, record: &Record, block: &'b Block) -> Cow<'b, [u8]> {
+        let bytes = &block.text()[record.extent.clone()];
+        match block.origin.framing {
+            #[cfg(feature = "ion")]
+            Framing::Ion(fusion_runtime::ion::Encoding::Binary) => self.ion.as_text(bytes),
+            _ => bytes.into(),
         }
     }
 
@@ -121,6 +143,8 @@ impl Decoder {
                 }
                 &Framing::Lines(ends) => self.next_line(heap, text, ends).map(Item::Record),
                 Framing::Table(table) => self.rows.next(heap, text, table, &mut cursor.position),
+                #[cfg(feature = "ion")]
+                Framing::Ion(_) => self.ion.next(heap, block).map(Item::Record),
             }
         }
     }

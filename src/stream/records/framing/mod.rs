@@ -3,6 +3,8 @@
 //! One worker at a time cuts the input into blocks of whole records, so this is the part of
 //! reading that does not run in parallel, and it looks at as few bytes as each format allows.
 
+#[cfg(feature = "ion")]
+pub(in crate::stream) mod ion;
 mod json;
 mod line_ends;
 mod search;
@@ -28,11 +30,17 @@ pub(in crate::stream) enum Framing {
     Values,
     Array,
     Table(Table),
+    #[cfg(feature = "ion")]
+    Ion(fusion_runtime::ion::Encoding),
 }
 
 impl Framing {
     /// Settles the framing of the input called `name` from the settings and its first records.
     pub fn detect(name: &str, text: &mut Lookahead, reading: &Reading) -> io::Result<Self> {
+        #[cfg(feature = "ion")]
+        if reading.is_ion {
+            return ion::detect(text).map(Framing::Ion);
+        }
         let format = format_of(name, reading);
         let takes_any_bytes = format == InputFormat::Lines && reading.lenient;
         if reading.encoding.is_none() && !takes_any_bytes {
@@ -94,6 +102,10 @@ impl Framing {
             Framing::Values => Scanner::Values(ValueScanner::new(reading.json_options())),
             Framing::Array => Scanner::Array(Box::new(ArrayScanner::new(reading, offset > 0))),
             Framing::Table(table) => Scanner::Rows(RowScanner::new(table.dialect)),
+            #[cfg(feature = "ion")]
+            &Framing::Ion(encoding) => {
+                Scanner::Ion(Box::new(ion::IonScanner::new(encoding, reading)))
+            }
         }
     }
 }
@@ -104,10 +116,15 @@ fn format_of(name: &str, reading: &Reading) -> InputFormat {
 
 /// Finds the end of the last whole record in a text that grows, without going over it again.
 pub(in crate::stream) enum Scanner {
-    Lines { line_ends: LineEnds, searched: usize },
+    Lines {
+        line_ends: LineEnds,
+        searched: usize,
+    },
     Values(ValueScanner),
     Array(Box<ArrayScanner>),
     Rows(RowScanner),
+    #[cfg(feature = "ion")]
+    Ion(Box<ion::IonScanner>),
 }
 
 impl Scanner {
@@ -132,7 +149,18 @@ impl Scanner {
             Scanner::Rows(scanner) => scanner.cut(text),
             Scanner::Values(scanner) => scanner.cut(text, is_all, extents),
             Scanner::Array(scanner) => scanner.cut(text, is_all, extents)?,
+            #[cfg(feature = "ion")]
+            Scanner::Ion(scanner) => scanner.cut(text, is_all, extents)?,
         })
+    }
+
+    /// Passes the first `bytes` of `text`, up to where an earlier scanner made a cut.
+    pub fn skip(&mut self, text: &mut Lookahead, bytes: u64) -> io::Result<()> {
+        match self {
+            #[cfg(feature = "ion")]
+            Scanner::Ion(scanner) => scanner.catch_up(text, bytes),
+            _ => text.skip(bytes),
+        }
     }
 
     /// Whether [`Framing::scanner`] could take over at the last cut.

@@ -19,8 +19,14 @@ pub(super) fn find(text: &[u8], start: usize, wanted: impl Fn(u8) -> bool) -> us
 /// A bit for each place in `window` that holds `byte`, with the first place lowest.
 #[inline(always)]
 pub(super) fn places_of(byte: u8, window: &[u8; WINDOW]) -> u64 {
+    places_where(window, |it| it == byte)
+}
+
+/// The same for each byte that is `wanted`.
+#[inline(always)]
+pub(super) fn places_where(window: &[u8; WINDOW], wanted: impl Fn(u8) -> bool) -> u64 {
     let chunks = window.as_chunks().0.iter();
-    chunks.rfold(0, |places, chunk| places << CHUNK | u64::from(places_in(chunk, |it| it == byte)))
+    chunks.rfold(0, |places, chunk| places << CHUNK | u64::from(places_in(chunk, &wanted)))
 }
 
 #[inline(always)]

@@ -25,6 +25,10 @@ fn each_style_has_its_spelling() {
     check(text, ion::ionize, ion);
     check(text, ion::jsonize, json);
     check("a::{k:(x +),l:1}", ion::ionize_pretty, "\na::{\n  k:(\n    x\n    +\n  ),\n  l:1\n}");
+    let as_data: Writer = |heap, value, out| {
+        ion::write_data(heap, value, ion::Layout { is_json: true, is_pretty: false }, out)
+    };
+    check("[1.50, -0.05, 7., -0., 12d3, 1d-9]", as_data, "[1.50,-0.05,7,-0,12e3,1e-9]");
     let display: Writer = |heap, value, out| {
         ion::display(heap, value, out);
         Ok(())
