@@ -44,7 +44,7 @@ pub fn check(dice: &mut Dice, text: &[u8]) {
     let actual = match expected.ending {
         // A file is published only by a run that gets to its end.
         Ok(Summary { failed: 0, .. }) if dice.one_in(4) => through_files(&stream, &dressed),
-        _ => through_reader(&stream, Trickle(&dressed, 1 + dice.below(40))),
+        _ => through_reader(&stream, Trickle(&dressed[..], 1 + dice.below(40))),
     };
     // Of two layers of compression, only the outer one is unpacked.
     let is_doubly_packed = is_compressed(&plain) && plain != dressed;
@@ -133,9 +133,9 @@ fn written(results: Vec<u8>, failures: Vec<u8>, ending: Result<Summary, StreamEr
 }
 
 /// A pipe that delivers so many bytes at a time.
-struct Trickle<'a>(&'a [u8], usize);
+pub struct Trickle<R>(pub R, pub usize);
 
-impl Read for Trickle<'_> {
+impl<R: Read> Read for Trickle<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = buffer.len().min(self.1);
         self.0.read(&mut buffer[..length])

@@ -8,6 +8,7 @@ mod engines;
 mod framing;
 #[path = "../../tests/suite/generator/mod.rs"]
 mod generator;
+mod ion;
 mod json;
 mod source;
 
@@ -23,6 +24,7 @@ static TARGET: LazyLock<fn(&[u8])> =
         Ok("checkpoints") => |input| with_settings(input, checkpoints::check),
         Ok("engines") => engines::check,
         Ok("framing") => |input| with_settings(input, framing::check),
+        Ok("ion") => |input| with_settings(input, ion::check),
         Ok("json") => |input| with_settings(input, json::check),
         Ok("source") => source::check,
         other => panic!("FUSION_FUZZ_TARGET names no target: {other:?}"),
