@@ -18,7 +18,8 @@ fn through_ours(heap: &mut Heap, input: &[u8], writer: Writer) -> Result<Sequenc
         let mut written = Vec::new();
         writer(heap, value, &mut written).unwrap();
         let element = Element::read_one(&written);
-        elements.push(element.unwrap_or_else(|error| panic!("{}: {error}", written.escape_ascii())));
+        elements
+            .push(element.unwrap_or_else(|error| panic!("{}: {error}", written.escape_ascii())));
     }
     Ok(elements.into())
 }
@@ -48,9 +49,20 @@ fn damaged_input_that_both_accept_gives_the_same_data() {
         let mut input = generate::value(rng, 2).into_bytes();
         generate::damage(rng, &mut input);
         input.push(b'\n');
-        let Ok(Ok(expected)) = std::panic::catch_unwind(|| Element::read_all(&input)) else { continue };
+        // `ion-rs` takes the symbol `$4x` for `$4` and `x`, and panics at some damage.
+        let looks_like_id = |pair: &[u8]| pair[0] == b'$' && pair[1].is_ascii_digit();
+        if input.windows(2).any(looks_like_id) {
+            continue;
+        }
+        let Ok(Ok(expected)) = std::panic::catch_unwind(|| Element::read_all(&input)) else {
+            continue;
+        };
         let Ok(actual) = through_ours(&mut heap, &input, ion::ionize_binary) else { continue };
-        assert!(IonData::eq(&actual, &expected), "{}\n{actual:?}\n{expected:?}", input.escape_ascii());
+        assert!(
+            IonData::eq(&actual, &expected),
+            "{}\n{actual:?}\n{expected:?}",
+            input.escape_ascii()
+        );
         compared += 1;
     }
     assert!(compared > CASES / 10);
