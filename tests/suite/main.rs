@@ -14,6 +14,8 @@ mod folders;
 mod generated;
 mod generator;
 mod inputs;
+#[cfg(feature = "ion")]
+mod ion;
 mod language;
 mod layering;
 mod library;

@@ -86,6 +86,10 @@ impl Job<'_> {
         files: &[Option<Metadata>],
     ) -> Result<Option<(Saver, Option<Saved>)>, StreamError> {
         let Some((checkpoint, mut flags)) = self.checkpoint.take() else { return Ok(None) };
+        if self.program.keeps_state() {
+            let reason = "the script keeps state between records, which --checkpoint cannot save";
+            return Err(StreamError::Usage(reason.into()));
+        }
         let shown = |target: &Target| target.path().map(|path| path.display().to_string());
         flags.push(("output", json!(shown(&self.results))));
         flags.push(("errors", json!(self.reports.as_ref().and_then(shown))));

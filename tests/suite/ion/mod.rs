@@ -1,0 +1,3 @@
+//! Ion Fusion.
+
+mod streams;
