@@ -63,6 +63,12 @@ fn tools() {
     run_page("docs/tools.md");
 }
 
+#[test]
+#[cfg(feature = "ion")]
+fn ion_fusion() {
+    run_page("docs/ion-fusion.md");
+}
+
 fn run_page(page: &str) {
     let text = fs::read_to_string(project(page)).unwrap();
     let pieces: Vec<_> = text.split("\n```").collect();
@@ -88,5 +94,5 @@ fn run_page(page: &str) {
 fn file_name(prose: &str) -> Option<&str> {
     let (_, name) = prose.trim_end().strip_suffix("`:")?.rsplit_once('`')?;
     let extension = Path::new(name).extension()?.to_str()?;
-    ["fsn", "json", "ndjson", "csv", "fuse"].contains(&extension).then_some(name)
+    ["fsn", "json", "ndjson", "csv", "fuse", "fusion", "ion"].contains(&extension).then_some(name)
 }
