@@ -31,6 +31,9 @@ const SMALLEST_REGION: usize = 256 << 10;
 const LONGEST_PATIENCE: usize = 4 << 20;
 /// Fewer remembered writes than this are not searched for repeats.
 const MANY_WRITES: usize = 1 << 14;
+/// Under stress, more live bytes than this are not collected at every chance, which would take
+/// quadratic time.
+const LARGEST_STRESSED: usize = 64 << 10;
 /// Freed memory is filled with this under stress. It is no tag, and no usable address.
 const POISON: u8 = 0xDB;
 
@@ -107,7 +110,7 @@ impl Collector {
     /// total work linear; waiting longer after a futile collection keeps it small.
     fn next_threshold(&mut self, examined: usize, survived: usize, room: usize) -> usize {
         if self.stress {
-            return 0;
+            return if survived < LARGEST_STRESSED { 0 } else { survived + survived / 64 };
         }
         self.patience = (self.patience - self.patience / 16).max(if survived > examined / 4 {
             (4 * examined).min(LONGEST_PATIENCE)
@@ -160,6 +163,7 @@ impl Heap {
     pub unsafe fn pin(&mut self) {
         self.floor = self.cursor;
         self.is_pinned = true;
+        self.threshold = self.collector.first_threshold(self.room());
         self.collector.forget_writes();
     }
 

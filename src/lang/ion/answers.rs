@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 
 use fusion_runtime::ion::library::describe;
-use fusion_runtime::ion::{self, ExceptionKind, Input};
+use fusion_runtime::ion::{self, ExceptionKind};
 use fusion_runtime::{Heap, Value};
 
 use super::expand::Expander;
@@ -161,7 +161,7 @@ impl<'m> Answerer<'_, 'm> {
         let path = self.program.world.modules.locate(directory, name).map_err(failure)?;
         let cannot = |cause| failure(format!("cannot read {}: {cause}", shown(&path)));
         let file = File::open(&path).map_err(cannot)?;
-        ports::open(self.heap, shown(&path), Input::new(Box::new(file)));
+        ports::open_file(self.heap, shown(&path), file);
         self.program.data_files.iter_mut().for_each(|files| files.push(path.clone()));
         Ok(Value::VOID)
     }

@@ -87,6 +87,16 @@ impl<'t> Reader<'t> {
         self.read(heap, None)
     }
 
+    /// Fails if text that is all in memory goes on with a bracket or comma that belongs to nothing.
+    /// The value before it is then likely to be cut off from its start.
+    pub fn refuse_stray_end(&mut self, heap: &mut Heap) -> Result<(), ReadError> {
+        let is_text = self.context.encoding != Some(Encoding::Binary);
+        match self.window.ready()[self.position..].trim_ascii_start().first() {
+            Some(b']' | b')' | b'}' | b',') if is_text => self.next(heap).map(drop),
+            _ => Ok(()),
+        }
+    }
+
     /// The same for source code, which is text and all in memory. It appends to `spans` the extent
     /// of the value and of all values in it: a container before its contents, and each with its
     /// annotations.

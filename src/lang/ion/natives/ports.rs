@@ -1,9 +1,10 @@
 //! The current input, and standard output.
 
+use std::fs::File;
 use std::io::{self, Read};
 
 use fusion_runtime::ion::library::Procedure;
-use fusion_runtime::ion::{self, Datum, ExceptionKind, Input};
+use fusion_runtime::ion::{self, Datum, ExceptionKind, Input, ReadError};
 use fusion_runtime::{Heap, Outcome, Tag, TagSet, Value};
 
 use super::procedure;
@@ -42,6 +43,22 @@ struct Port {
     /// For messages.
     name: String,
     input: Input,
+    /// Whether it is all in memory, so that looking ahead waits for nothing.
+    is_whole: bool,
+}
+
+impl Port {
+    fn streaming(name: String, source: impl Read + Send + 'static) -> Box<Self> {
+        Box::new(Self { name, input: Input::new(Box::new(source)), is_whole: false })
+    }
+
+    fn next(&mut self, heap: &mut Heap) -> Result<Option<Value>, ReadError> {
+        let value = self.input.next(heap)?;
+        if self.is_whole {
+            self.input.refuse_stray_end(heap)?;
+        }
+        Ok(value)
+    }
 }
 
 impl Ports {
@@ -50,9 +67,9 @@ impl Ports {
     }
 }
 
-/// Makes `input` the current one, until `$close`.
-pub fn open(heap: &mut Heap, name: String, input: Input) {
-    heap.cache::<Ports>().opened.push(Some(Box::new(Port { name, input })));
+/// Makes `file` the current input, until `$close`.
+pub fn open_file(heap: &mut Heap, name: String, file: File) {
+    heap.cache::<Ports>().opened.push(Some(Port::streaming(name, file)));
 }
 
 fn open_bytes(heap: &mut Heap, operands: &[Value]) -> Outcome {
@@ -61,7 +78,9 @@ fn open_bytes(heap: &mut Heap, operands: &[Value]) -> Outcome {
         Datum::Blob(bytes) | Datum::Clob(bytes) => ("the lob", bytes),
         _ => unreachable!("the prelude has checked the argument"),
     };
-    open(heap, name.to_owned(), Input::from_bytes(bytes.to_vec()));
+    let port =
+        Port { name: name.to_owned(), input: Input::from_bytes(bytes.to_vec()), is_whole: true };
+    heap.cache::<Ports>().opened.push(Some(Box::new(port)));
     Ok(Value::VOID)
 }
 
@@ -72,12 +91,9 @@ fn read(heap: &mut Heap, _: &[Value]) -> Outcome {
             let message = "read: under --stream a script does not read standard input itself";
             return Err(ion::exception(heap, ExceptionKind::Exn, message));
         }
-        None => Box::new(Port {
-            name: "standard input".to_owned(),
-            input: Input::new(Box::new(StandardInput)),
-        }),
+        None => Port::streaming("standard input".to_owned(), StandardInput),
     };
-    let outcome = match port.input.next(heap) {
+    let outcome = match port.next(heap) {
         Ok(value) => Ok(value.unwrap_or_else(|| ion::eof(heap))),
         Err(flaw) => {
             Err(ion::exception(heap, ExceptionKind::Exn, &format!("read: {}, {flaw}", port.name)))
