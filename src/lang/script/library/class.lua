@@ -91,9 +91,13 @@ function class.new(name, parent, interface, members)
   return members
 end
 
+-- A class may extend or implement nil, but that is more often a misspelt name than it is meant.
 local function clause(keyword, noun)
   return function(value)
-    if type(value) ~= "table" then
+    if value == nil then
+      local _, place = pcall(error, "", 3)
+      io.stderr:write(place, "warning: this class ", keyword, " nil, which has no effect\n")
+    elseif type(value) ~= "table" then
       error(format("'%s' needs %s, not a %s value", keyword, noun, type(value)), 2)
     end
     return value

@@ -32,8 +32,10 @@ local function ternary(condition, yes, no)
   return no
 end
 
+local libraries = { fnl = "fnl", itr = "itr", re = "re/init" }
+
 function runtime.using(name)
-  return name == "ternary" and ternary or import(name == "re" and "re/init" or name)
+  return libraries[name] and import(libraries[name]) or ternary
 end
 
 -- The arguments for `"template" % value`. An object that prints itself is not taken apart.

@@ -20,9 +20,13 @@ pub fn prepare(script: &Source, report: fn(&Failure)) {
     add_file(script.clone());
 }
 
-/// Lets reports point into the file.
+/// Lets reports point into the file. One that is loaded again takes its own place.
 pub fn add_file(file: Source) {
-    FILES.lock().push(file);
+    let mut files = FILES.lock();
+    match files.iter_mut().find(|known| known.name == file.name) {
+        Some(known) => *known = file,
+        None => files.push(file),
+    }
 }
 
 pub fn failure(message: &str, frames: Vec<Frame>) -> Failure {

@@ -4,7 +4,8 @@
 -- `inner` the last from before it closed. So its children are found by following `previous` from
 -- `inner` until its own `previous` is reached.
 
-local sub, gsub, concat, pack, unpack = string.sub, string.gsub, table.concat, table.pack, table.unpack
+local sub, gsub = string.sub, string.gsub
+local concat, pack, unpack = table.concat, table.pack, table.unpack
 
 local captures = {}
 

@@ -152,7 +152,8 @@ function Parser:suffix(node)
     local least, most = operator == "+" and 1 or 0, operator == "?" and 1 or nil
     return { kind = "repetition", least = least, most = most, node }
   elseif self:take("^%^") then
-    local sign, count = self:take("^[+-]"), tonumber(self:take("^%d+") or self:fail("expected a count"))
+    local sign = self:take("^[+-]")
+    local count = tonumber(self:take("^%d+") or self:fail("expected a count"))
     local least, most = sign == "-" and 0 or count, sign ~= "+" and count or nil
     return { kind = "repetition", least = least, most = most, node }
   elseif self:take("^=>") then
@@ -233,8 +234,9 @@ function Parser:class()
 end
 
 return function(text, definitions, pattern_type)
-  local parser = { text = text, position = 1, definitions = definitions, pattern_type = pattern_type }
-  local tree = setmetatable(parser, Parser):expression()
+  local parser = setmetatable({ text = text, position = 1 }, Parser)
+  parser.definitions, parser.pattern_type = definitions, pattern_type
+  local tree = parser:expression()
   parser:skip_blanks()
   return parser.position > #text and tree or parser:fail("this has no meaning here")
 end
