@@ -12,7 +12,6 @@ mod syntax;
 mod translate;
 mod vm;
 
-pub use failure::Failure;
 pub use vm::{Settings, run};
 
 use crate::source::{Finding, Source};

@@ -12,9 +12,11 @@ mod output;
 mod stack;
 mod state;
 
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::io;
 use std::path::Path;
+use std::rc::Rc;
 use std::time::Duration;
 
 use mlua::{Function, Lua, LuaOptions, StdLib, Value, Variadic};
@@ -77,14 +79,17 @@ fn execute(
     lua.globals().set("arg", arg)?;
     host::install(lua, settings)?;
 
-    // It runs where the error was raised, while the calls are still there to see.
-    let handler = lua.create_function(|lua, error: Value| {
-        let frames = stack::frames_of_caller(lua);
-        Ok(ending::failure(&describe(&error), frames).to_string())
+    // The handler runs where the error is raised, while the calls are still there to see. Lua
+    // skips it for an error in a finalizer.
+    let frames = Rc::new(Cell::new(Vec::new()));
+    let seen = Rc::clone(&frames);
+    let handler = lua.create_function(move |lua, error: Value| {
+        seen.set(stack::frames_of_caller(lua));
+        Ok(error)
     })?;
     let xpcall: Function = lua.globals().get("xpcall")?;
-    let (has_succeeded, report): (bool, Value) = xpcall.call((main, handler, arguments))?;
-    Ok(if has_succeeded { Ok(()) } else { Err(Failure::located(describe(&report))) })
+    let (has_succeeded, error): (bool, Value) = xpcall.call((main, handler, arguments))?;
+    Ok(if has_succeeded { Ok(()) } else { Err(ending::failure(&describe(&error), frames.take())) })
 }
 
 /// Any value can be an error.

@@ -15,7 +15,9 @@ local CLASS_LETTERS = {
 }
 
 -- What `->` does with each type of value.
-local TRANSFORMS = { ["function"] = "call", number = "select", string = "template", table = "query" }
+local TRANSFORMS = {
+  ["function"] = "call", number = "select", string = "template", table = "query",
+}
 
 -- The bytes that one of Lua's own classes takes.
 local function set_of(class)

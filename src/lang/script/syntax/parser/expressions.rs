@@ -140,7 +140,7 @@ impl<'a> Parser<'a> {
         if self.eat(")") { Ok(arguments) } else { Err(self.unexpected("`,` or `)`")) }
     }
 
-    /// Takes `for names in iterator`, or just `in iterator` if the `values` before it are the names.
+    /// Takes `for names in iterator`, or just `in iterator` if the `values` were the names.
     pub(super) fn generator(&mut self, values: &[Expr<'a>]) -> Parsed<Option<Iteration<'a>>> {
         let start = self.token.span;
         let name = |value: &Expr<'a>| match value.kind {

@@ -43,8 +43,11 @@ struct Parser<'a> {
     depth: usize,
     /// The bodies read so far, by their offsets. Without them, nested functions would take
     /// exponential time.
-    bodies: HashMap<(u32, Context), (Parsed<Rc<Block<'a>>>, Position<'a>)>,
+    bodies: HashMap<(u32, Context), Body<'a>>,
 }
+
+/// What came of reading a function's body, and where the parser then was.
+type Body<'a> = (Parsed<Rc<Block<'a>>>, Position<'a>);
 
 /// A point to which the parser can return: its previous and its next token.
 type Position<'a> = (Token<'a>, Token<'a>);
@@ -141,7 +144,7 @@ impl<'a> Parser<'a> {
         parsed
     }
 
-    /// Tries `first`, and then `second`. If both fail, the error is that of the one that got further.
+    /// Tries `first`, and then `second`. If both fail, the one that got further is blamed.
     fn either<T>(
         &mut self,
         first: impl FnOnce(&mut Self) -> Parsed<T>,
