@@ -1,5 +1,7 @@
 //! The languages, one to a folder, and all that the engine knows of them.
 
+#[cfg(feature = "fuse")]
+pub mod fuse;
 pub mod fusion;
 #[cfg(feature = "ion")]
 pub mod ion;

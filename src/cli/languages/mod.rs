@@ -1,5 +1,7 @@
 //! What the command can do with each language other than Fusion, and which language a file is in.
 
+#[cfg(feature = "fuse")]
+mod fuse;
 #[cfg(feature = "ion")]
 mod ion;
 #[cfg(feature = "kaeon")]
@@ -23,6 +25,8 @@ use crate::source::{Finding, Source};
 
 /// Those that this build has.
 const ALL: &[&Tools] = &[
+    #[cfg(feature = "fuse")]
+    &fuse::TOOLS,
     #[cfg(feature = "ion")]
     &ion::TOOLS,
     #[cfg(feature = "kaeon")]
@@ -102,6 +106,11 @@ pub(super) fn use_tool(
     (language, run, measurements): (&LanguageFlags, &RunFlags, Measurements),
     choose: impl FnOnce(&Tools) -> io::Result<Command>,
 ) -> Option<io::Result<u8>> {
+    #[cfg(feature = "fuse")]
+    let path = &match crate::lang::fuse::package_entry(path) {
+        Ok(entry) => entry.unwrap_or_else(|| path.to_owned()),
+        Err(message) => return Some(Err(io::Error::other(message))),
+    };
     (!is_fusion(path, language)).then(|| {
         let source = &sources::read(path)?;
         let launch = Launch { path: Some(path), source, arguments, language, run, measurements };

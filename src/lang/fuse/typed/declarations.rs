@@ -130,8 +130,5 @@ pub struct Function {
 
 #[derive(Debug)]
 pub struct Local {
-    pub name: String,
     pub ty: Type,
-    /// Whether it, or a part of it, is ever assigned to.
-    pub is_assigned: bool,
 }

@@ -22,7 +22,7 @@ pub use code::*;
 pub use declarations::*;
 pub use types::*;
 
-use crate::source::{Location, Source, Span};
+use crate::source::{Source, Span};
 
 #[derive(Debug, Default)]
 pub struct Program {
@@ -43,12 +43,6 @@ pub struct Program {
     pub app: Option<FunctionId>,
     /// The `main` of the entry file.
     pub main: Option<FunctionId>,
-}
-
-impl Program {
-    pub fn location(&self, place: Place) -> Location {
-        Location { source: Arc::clone(&self[place.file]), span: place.span }
-    }
 }
 
 /// A stretch of one of the program's files.
