@@ -1,6 +1,7 @@
 """What is timed: each contest is one job, and the command with which each contestant does it."""
 
 import os
+import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,8 @@ from pathlib import Path
 import datasets
 
 WORKLOADS = Path(__file__).resolve().parent / "workloads"
+LANGUAGES = WORKLOADS.with_name("languages")
+TWINS = {".js": "node", ".lua": "lua5.3", ".py": "python3"}
 JQ_FAMILY = ["qj", "jaq", "jq"]
 SCRIPTS = {"fusion": "main.fsn", "luajit": "peer.lua", "node": "peer.js"}
 # Results are compared on this share of a data set.
@@ -52,6 +55,8 @@ class Contest:
     repeats: int = 1
     # Whether the results may come in any order, as those of a GROUP BY do in SQL.
     any_order: bool = False
+    # Whether the results are JSON, whose spelling may differ.
+    is_json: bool = True
 
 
 def stream(workload: str, dataset: str, *flags: str) -> Callable[[Setting], Entries]:
@@ -78,6 +83,31 @@ def compute(workload: str, argument: int) -> Callable[[Setting], Entries]:
             name: Command([name, str(file), str(argument)])
             for name, file in files.items()
             if file.exists()
+        }
+
+    return entries
+
+
+def script(workload: str, reads: bool = False) -> Callable[[Setting], Entries]:
+    """A program in one of the other languages, against its twin."""
+    folder = LANGUAGES / workload
+
+    def standard_input(setting: Setting, *flags: str) -> str:
+        if not reads:
+            return os.devnull
+        path = setting.data / "".join([folder.name, *flags, ".input"])
+        if not path.exists():
+            setting.data.mkdir(parents=True, exist_ok=True)
+            maker = [sys.executable, str(folder.with_name("make_input.py")), folder.name, *flags]
+            path.write_bytes(subprocess.run(maker, stdout=subprocess.PIPE, check=True).stdout)
+        return str(path)
+
+    def entries(setting: Setting) -> Entries:
+        [main], [twin] = folder.glob("main.*"), folder.glob("twin.*")
+        peer = TWINS[twin.suffix]
+        return {
+            "fusion": Command(["fusion", "run", str(main)], stdin=standard_input(setting)),
+            peer: Command([peer, str(twin)], stdin=standard_input(setting, "--twin")),
         }
 
     return entries
@@ -177,8 +207,39 @@ GROUPS: dict[str, dict[str, tuple[str, Callable[[Setting], Entries]]]] = {
         "words": ("find, count and rank words", compute("words", 1_000_000)),
     },
 }
+OTHER_LANGUAGES: dict[str, dict[str, tuple[str, Callable[[Setting], Entries]]]] = {
+    "ion": {
+        "calls": ("recursion and loops on integers", script("ion/calls")),
+        "iterators": ("iterators, a parameter and handlers", script("ion/iterators")),
+        "sort": ("merge sort of pairs, and a search tree", script("ion/sort")),
+        "ion-orders": ("sum decimals in Ion text", script("ion/ion_orders", reads=True)),
+        "ndjson-logs": ("pick lines from a log", script("ion/ndjson_logs", reads=True)),
+    },
+    "fuse": {
+        "numeric": ("loops on numbers and lists", script("fuse/numeric")),
+        "trees": ("build and match enums", script("fuse/trees")),
+    },
+    "script": {
+        "particles": ("classes and floats", script("script/particles")),
+        "word-counts": ("strings and tables", script("script/words")),
+        "generators": ("generators and iterators", script("script/generators")),
+    },
+    "kaeon": {
+        "kaeon-fib": ("recursive calls", script("kaeon/fib")),
+        "kaeon-collatz": ("an integer loop", script("kaeon/collatz")),
+        "kaeon-sieve": ("writes to a list", script("kaeon/sieve")),
+    },
+}
+GROUPS |= OTHER_LANGUAGES
 WITH_PEERS = {
-    name: Contest(group, name, job, entries, any_order=name in ("totals", "revenue"))
+    name: Contest(
+        group,
+        name,
+        job,
+        entries,
+        any_order=name in ("totals", "revenue"),
+        is_json=group not in OTHER_LANGUAGES,
+    )
     for group, members in GROUPS.items()
     for name, (job, entries) in members.items()
 }

@@ -76,7 +76,8 @@ def installed(contest: Contest, setting: Setting) -> Entries:
 
 
 def check_agreement(contest: Contest, setting: Setting) -> None:
-    answers = {name: values(it, setting) for name, it in installed(contest, setting).items()}
+    read = values if contest.is_json else lines
+    answers = {name: read(it, setting) for name, it in installed(contest, setting).items()}
     if contest.any_order:
         answers = {name: sorted(answer, key=repr) for name, answer in answers.items()}
     expected = answers.pop("fusion") * contest.repeats
@@ -84,8 +85,12 @@ def check_agreement(contest: Contest, setting: Setting) -> None:
         sys.exit(f"{contest.name}: the result of {', '.join(differing)} differs from fusion's")
 
 
+def lines(command: Command, setting: Setting) -> list[Any]:
+    return run(command, setting, capture=True)[1].splitlines()
+
+
 def values(command: Command, setting: Setting) -> list[Any]:
-    parsed = map(json.loads, run(command, setting, capture=True)[1].splitlines())
+    parsed = map(json.loads, lines(command, setting))
     # SQL cannot give a bare value, so a query wraps one in a column named "$".
     return [it["$"] if isinstance(it, dict) and list(it) == ["$"] else it for it in parsed]
 

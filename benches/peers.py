@@ -16,6 +16,8 @@ TITLES = {
     "jq": "jq",
     "luajit": "LuaJIT",
     "node": "Node.js",
+    "lua5.3": "Lua",
+    "python3": "CPython",
 }
 
 
@@ -34,6 +36,8 @@ def find(folder: Path, without: list[str]) -> dict[str, str]:
     preferred = [folder / "bin", folder / "python" / "duckdb_cli", *(native or [])]
     path = os.pathsep.join(map(str, [*preferred, os.environ["PATH"]]))
     wanted = {name: shutil.which(name, path=path) for name in TITLES if name not in without}
+    # What is on PATH under this name may be a launcher too.
+    wanted["python3"] = sys.executable
     if missing := [name for name, found in wanted.items() if not found]:
         print(f"not installed, so left out: {', '.join(missing)}", file=sys.stderr)
     gnu_time = shutil.which("gtime") or shutil.which("time")
@@ -52,7 +56,7 @@ def describe(programs: dict[str, str]) -> str:
 
 
 def version(program: str) -> str:
-    flag = "-v" if Path(program).name == "luajit" else "--version"
+    flag = "-v" if Path(program).name.startswith("lua") else "--version"
     text = subprocess.run([program, flag], capture_output=True, text=True, check=True).stdout
     number = re.search(r"\d+(\.\d+)+", text)
     return number[0] if number else "(version unknown)"
