@@ -1,5 +1,8 @@
 //! Ion Fusion's part in each subcommand.
 
+#[cfg(test)]
+mod generated;
+
 use std::io;
 
 use fusion_runtime::Value;
