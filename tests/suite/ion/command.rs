@@ -132,8 +132,16 @@ fn the_profile_counts_calls_and_tells_what_was_native() {
 #[test]
 fn the_bare_command_points_to_run() {
     let sandbox = Sandbox::new();
-    sandbox.write("main.fusion", "(writeln 1)").run(&["main.fusion"]).exits(1).says("fusion run main.fusion");
-    sandbox.write("main.fsn", "(n => n + 1)").run(&["run", "main.fsn", "-3"]).exits(0).prints("-2\n");
+    sandbox
+        .write("main.fusion", "(writeln 1)")
+        .run(&["main.fusion"])
+        .exits(1)
+        .says("fusion run main.fusion");
+    sandbox
+        .write("main.fsn", "(n => n + 1)")
+        .run(&["run", "main.fsn", "-3"])
+        .exits(0)
+        .prints("-2\n");
 }
 
 #[test]

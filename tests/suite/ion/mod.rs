@@ -1,3 +1,4 @@
 //! Ion Fusion.
 
+mod command;
 mod streams;

@@ -51,7 +51,8 @@ const FORMS: &[&str] = &[
     "(annotate (number E) \"t\")",
     "(int_to_string (size (display_to_string E)))",
 ];
-const ATOMS: &[&str] = &["X", "X", "X", "0", "1", "-7", "2.50", "false", "null.int", "\"s\"", "(quote t::false)"];
+const ATOMS: &[&str] =
+    &["X", "X", "X", "0", "1", "-7", "2.50", "false", "null.int", "\"s\"", "(quote t::false)"];
 
 const PREAMBLE: &str = r#"
 (require "/fusion/list")
@@ -97,7 +98,8 @@ fn program(seed: u64) -> String {
 }
 
 fn outputs(builder: crate::Builder, source: &str) -> Vec<String> {
-    let program = speaking(builder, &LanguageFlags::default(), Purpose::Stream).compile(source).unwrap();
+    let program =
+        speaking(builder, &LanguageFlags::default(), Purpose::Stream).compile(source).unwrap();
     let apply = |input: i64| {
         program.with_worker(|worker| match worker.apply(Value::from(input / 4 % 5)) {
             Ok(text) => text.as_str().unwrap().to_owned(),
