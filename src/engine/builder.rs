@@ -11,7 +11,7 @@ use parking_lot::{Mutex, ReentrantMutex};
 use super::host::HostFunction;
 use super::{Engine, Error, Limits, Loaded, Options, Program, Shared, Worker};
 use crate::ir::{Module, Root, Settings};
-use crate::lang::{self, Language, Surroundings};
+use crate::lang::{Language, Surroundings};
 use crate::memory::Budget;
 use crate::source::Files;
 
@@ -35,7 +35,7 @@ pub struct Builder {
 impl Builder {
     pub(super) fn new() -> Self {
         Self {
-            language: lang::default(),
+            language: Language::default(),
             options: Options {
                 engine: Engine::Auto,
                 max_memory: None,

@@ -15,17 +15,19 @@ use std::sync::Arc;
 use crate::ir::FrontEnd;
 use crate::source::{Files, Location};
 
-/// The language of a program that names none.
-pub fn default() -> Language {
-    fusion::language()
-}
-
 /// A language that lowers to the IR, with any settings of its own.
 #[derive(Clone)]
 pub struct Language {
     /// Makes the front end for one program.
     pub front_end: Arc<dyn Fn(Surroundings) -> Box<dyn FrontEnd> + Send + Sync>,
     pub explain: Explain,
+}
+
+impl Default for Language {
+    /// That of a program that names none.
+    fn default() -> Self {
+        fusion::language()
+    }
 }
 
 /// Puts the payload of an error into words, given where it was raised. It is no part of the front

@@ -12,7 +12,7 @@ use crate::lang::ion::Purpose;
 use crate::{Engine, Program};
 
 /// `E` stands for an expression, `X` for a variable in scope, and a lower-case letter after `#` for a
-/// new one, which is in scope from the next `!` on.
+/// new one, which is in scope in the expression after `!`.
 const FORMS: &[&str] = &[
     "(+ (number E) (number E))",
     "(- (number E) X)",
@@ -64,19 +64,19 @@ const PREAMBLE: &str = r#"
 fn expression(rng: &mut Rng, depth: usize, scope: &[String]) -> String {
     let choices = if depth == 0 { ATOMS } else { FORMS };
     let mut template = choices[rng.usize(..choices.len())].chars();
-    let (mut text, mut scope, mut fresh) = (String::new(), scope.to_vec(), Vec::new());
+    let (mut text, mut fresh, mut inner) = (String::new(), Vec::new(), Vec::new());
     while let Some(next) = template.next() {
         match next {
             'E' => {
                 let depth = rng.usize(depth / 2..depth);
-                text += &expression(rng, depth, &scope);
+                text += &expression(rng, depth, &[scope, &std::mem::take(&mut inner)].concat());
             }
             'X' => text += &scope[rng.usize(..scope.len())],
             '#' => {
                 fresh.push(format!("{}{depth}", template.next().unwrap()));
                 text += fresh.last().unwrap();
             }
-            '!' => scope.append(&mut fresh),
+            '!' => inner.append(&mut fresh),
             other => text.push(other),
         }
     }
