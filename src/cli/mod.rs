@@ -13,7 +13,7 @@ use std::convert::identity;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches, Parser};
+use clap::{ArgMatches, Args, Command, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 pub use allocator::Allocator;
 use commands::{Tool, run, script};
@@ -65,7 +65,9 @@ fn obey(mut arguments: Vec<OsString>) -> ExitCode {
     // A script gets its arguments as they were typed.
     let is_script = arguments.get(1).is_some_and(|first| first == "run");
     let shielded = arguments.iter().cloned().map(if is_script { identity } else { shield_number });
-    let matches = Cli::command().get_matches_from(shielded);
+    let shielded: Vec<_> = shielded.collect();
+    let matches =
+        without_tools(&shielded).unwrap_or_else(|| Cli::command().get_matches_from(shielded));
     let mut cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     if let Some(tool) = cli.tool {
         return tool.run(Cli::command).unwrap_or_else(|| {
@@ -75,6 +77,16 @@ fn obey(mut arguments: Vec<OsString>) -> ExitCode {
     }
     cli.flags.program.run.order_arguments(&matches);
     script::run_bare(&cli.flags).unwrap_or_else(|| ExitCode::from(run::run(&cli.flags)))
+}
+
+/// Describing the subcommands is a tenth of a short run, so that is left to runs that need them.
+fn without_tools(arguments: &[OsString]) -> Option<ArgMatches> {
+    let first = arguments.get(1)?.to_str()?;
+    if first == "help" || Tool::has_subcommand(first) {
+        return None;
+    }
+    let command = Command::new("fusion").args_override_self(true);
+    Flags::augment_args(command).try_get_matches_from(arguments).ok()
 }
 
 /// Keeps `-5` and `-1e-3` from being taken for flags, with a space that JSON ignores.

@@ -183,6 +183,7 @@ fn name(module: &Module, function: FunctionId) -> String {
     let origin = match *module.origin(module.original(function)) {
         Origin::Literal { file, span } => place(module, file, span),
         Origin::File(file) => format!("the value of {}", module.name(file)),
+        Origin::Statement => "a top-level form".to_owned(),
         Origin::Native(name) => format!("@{name}"),
         Origin::Worker(..) => unreachable!("a worker's original is not a worker"),
     };

@@ -59,6 +59,8 @@ pub enum Origin {
     },
     /// The code that computes the value of a file.
     File(GlobalId),
+    /// Code that runs once, and so is not worth inlining into.
+    Statement,
     /// A built-in or a host function.
     Native(&'static str),
     /// A version of another function for arguments that fit these patterns.

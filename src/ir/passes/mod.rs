@@ -76,7 +76,8 @@ pub fn optimise(module: &mut Module, id: FunctionId) -> Function {
         _ => Function::clone(&module.simplified(id)),
     };
     simplify(module, &mut function);
-    for _ in 0..MAX_INLINE_ROUNDS {
+    let runs_once = matches!(module.origin(id), Origin::Statement);
+    for _ in 0..if runs_once { 0 } else { MAX_INLINE_ROUNDS } {
         if !inline::inline(module, id, &mut function) {
             break;
         }

@@ -9,7 +9,8 @@ use crate::lang::{self, Surroundings};
 /// A module, and the function that `source` is.
 fn load(source: &str) -> (Module, FunctionId) {
     let settings = Settings { counts_clauses: false, keeps_trees: true, optimises: true };
-    let mut module = Module::new((lang::default().front_end)(Surroundings::default()), settings);
+    let mut module =
+        Module::new((lang::Language::default().front_end)(Surroundings::default()), settings);
     let main = module.add_root(Root::Inline { name: "test", text: source, names: &[] });
     let (function, _) = module.constant(main).unwrap().as_function().unwrap();
     (module, FunctionId(function))

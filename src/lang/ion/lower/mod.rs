@@ -53,7 +53,7 @@ impl Context<'_, '_> {
         let results = lower.results(body);
         lower.builder.send(results, Then::Return);
         let code = lower.finish();
-        Value::function(self.module.add_function(Origin::Native("top level"), code).0)
+        Value::function(self.module.add_function(Origin::Statement, code).0)
     }
 
     pub fn site(&mut self, place: Place) -> Site {

@@ -12,7 +12,7 @@ use crate::console;
 
 const VOID: TagSet = TagSet::of(&[Tag::Void]);
 
-pub static TABLE: [Procedure; 9] = [
+pub static TABLE: [Procedure; 10] = [
     procedure("read", Some(0), TagSet::ANY, read),
     procedure("$open_bytes", Some(1), VOID, open_bytes),
     procedure("$close", Some(0), VOID, |heap, _| {
@@ -27,6 +27,7 @@ pub static TABLE: [Procedure; 9] = [
     procedure("displayln", None, VOID, |heap, values| print(heap, values, ion::display, "\n")),
     procedure("write", Some(1), VOID, |heap, values| print(heap, values, ion::write, "")),
     procedure("writeln", Some(1), VOID, |heap, values| print(heap, values, ion::write, "\n")),
+    procedure("$show", Some(1), VOID, show),
     procedure("ionize", Some(1), VOID.union(TagSet::ERROR), ionize),
 ];
 
@@ -126,6 +127,16 @@ fn print(
     text.clear();
     heap.cache::<Ports>().text = text;
     Ok(Value::VOID)
+}
+
+/// Prints the results of a script's last form, each on a line, unless there is just void.
+fn show(heap: &mut Heap, kept: &[Value]) -> Outcome {
+    let results = match kept[0].tag() {
+        Tag::Values => kept[0].children(),
+        Tag::Void => &[],
+        _ => kept,
+    };
+    results.chunks(1).try_fold(Value::VOID, |_, result| print(heap, result, ion::write, "\n"))
 }
 
 fn ionize(heap: &mut Heap, operands: &[Value]) -> Outcome {
