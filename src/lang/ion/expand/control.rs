@@ -117,7 +117,11 @@ impl Expander<'_> {
             _ => self.expression(subject)?,
         };
         let name = Expr::Constant(Value::from(form.head().unwrap_or_default()));
-        let thunk = Expr::lambda(Vec::new(), attempt, subject.place);
-        Ok(Expr::library("$expect", [name, Expr::Library(predicate), thunk], form.place))
+        let (error, place) = (self.world.new_local(), form.place);
+        let raised =
+            Expr::library("list", [Expr::library("$payload", [error.into()], place)], place);
+        let outcome =
+            Expr::Catch(Expr::Begin(vec![attempt, Expr::VOID]).into(), error, raised.into());
+        Ok(Expr::library("$expect", [name, Expr::Library(predicate), outcome], place))
     }
 }

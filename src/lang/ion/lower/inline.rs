@@ -11,6 +11,9 @@ use super::{Lower, SEVERAL};
 use crate::ir::{BlockId, Effect, Op, Operand, Prim, Site, Test};
 use crate::lang::ion::questions::Question;
 
+/// A function that has grown beyond this gets no more quick ways, whose joins cost the passes time.
+const MOST_BLOCKS: usize = 4000;
+
 pub(super) const INT: TagSet = TagSet::of(&[Tag::Int]);
 /// The tags that do not tell the type of a value.
 const WRAPPED: TagSet = TagSet::of(&[Tag::Annotated, Tag::TypedNull]);
@@ -39,6 +42,9 @@ impl Lower<'_, '_, '_> {
         site: Site,
         quick: impl FnOnce(&mut Self, BlockId) -> Operand,
     ) -> Operand {
+        if self.builder.function.blocks.len() > MOST_BLOCKS {
+            return self.native(name, arguments, site);
+        }
         self.joined(|this, then| {
             let slow = this.builder.block();
             let result = quick(this, slow);
