@@ -108,9 +108,7 @@ impl Resolver<'_> {
         let (reading, shared) = self.scopes.reading(name, literal);
         self.function.constants.push(shared);
         let is_same = match (shared.kind(), literal.kind()) {
-            (Kind::Text(a), Kind::Text(b)) => {
-                self.heap.texts[a].as_str() == self.heap.texts[b].as_str()
-            }
+            (Kind::Text(a), Kind::Text(b)) => self.heap.texts.str(a) == self.heap.texts.str(b),
             _ => shared == literal,
         };
         if is_same { reading } else { self.unknown.clone() }

@@ -9,8 +9,11 @@ use std::rc::Rc;
 
 use super::fault::{Fault, Outcome, Stop};
 use super::{Frame, Machine};
-use crate::lang::kaeon::memory::{Depth, Id, List, Mark, Name, State, Value};
+use crate::lang::kaeon::memory::{Depth, Id, List, Mark, Name, Scope, State, Value};
 use crate::lang::kaeon::tree::{Block, Function, Place};
+
+/// Each level of a recursion through `Execute` holds code of its own, which counts as so much stack.
+const EXECUTED_TEXT_BYTES: usize = 8 << 10;
 
 impl Machine<'_> {
     /// The visible function of that name.
@@ -36,7 +39,7 @@ impl Machine<'_> {
         let ending = if function.needs_state {
             self.in_new_state(&function.body, place)
         } else {
-            self.siblings(&function.body, 0, marks[0], |_, _| ())
+            self.siblings(&function.body, 0, marks[0].into(), |_, _| ())
         };
         let outcome = match ending {
             Err(Stop::Return) => Ok(self.carried),
@@ -100,24 +103,25 @@ impl Machine<'_> {
     fn in_state(&mut self, state: Id<State>, block: &Block, first: usize) -> Result<(), Stop> {
         self.stack.push(Value::state(state));
         self.scopes.enter(&mut self.heap, state, self.frame.depth.level);
-        let scope = self.scopes.mark();
-        let adopt = |this: &mut Self| this.scopes.adopt(&mut this.heap, state, scope);
-        let ending = self.siblings(block, first, scope, |this, _| adopt(this));
-        adopt(self);
+        let scope = Scope { start: self.scopes.mark(), state: Some(state) };
+        let ending = self.siblings(block, first, scope, |_, _| ());
         self.scopes.leave(&mut self.heap, state);
         ending
     }
 
-    /// Runs a text in the scope that began at `scope`.
+    /// Runs a text in `scope`.
     pub(super) fn execute(
         &mut self,
         text: Id<Rc<Function>>,
-        scope: Mark,
+        scope: Scope,
         place: &Place,
     ) -> Outcome {
         self.check_time_and_depth(place)?;
         let text = Rc::clone(&self.heap.functions[text]);
-        match self.siblings(&text.body, 0, scope, |_, _| ()) {
+        self.limits.stack.lowest += EXECUTED_TEXT_BYTES;
+        let ending = self.siblings(&text.body, 0, scope, |_, _| ());
+        self.limits.stack.lowest -= EXECUTED_TEXT_BYTES;
+        match ending {
             Ok(()) | Err(Stop::Break) => Ok(Value::NULL),
             Err(stop) => Err(stop),
         }

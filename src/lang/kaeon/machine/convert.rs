@@ -26,7 +26,7 @@ impl Machine<'_> {
     pub(super) fn number(&self, value: Value) -> Result<f64, Fault> {
         let number = match value.kind() {
             Kind::Number(number) => Some(number),
-            Kind::Text(text) => number::parse(self.heap.texts[text].as_str()),
+            Kind::Text(text) => number::parse(self.heap.texts.str(text)),
             _ => None,
         };
         number.ok_or_else(|| self.mismatch(value, "a number"))
@@ -55,7 +55,7 @@ impl Machine<'_> {
             Kind::List(_) => "a list".to_owned(),
             Kind::State(_) => "a state".to_owned(),
             Kind::Text(text) => {
-                let text = self.heap.texts[text].as_str();
+                let text = self.heap.texts.str(text);
                 let start: String = text.chars().take(LONGEST_SHOWN).collect();
                 format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
             }
@@ -66,7 +66,7 @@ impl Machine<'_> {
 
     pub(super) fn text(&self, value: Value) -> Result<Cow<'_, str>, Fault> {
         match value.kind() {
-            Kind::Text(text) => Ok(self.heap.texts[text].as_str().into()),
+            Kind::Text(text) => Ok(self.heap.texts.str(text).into()),
             _ => self.joined([value]).map(Cow::Owned),
         }
     }
@@ -87,7 +87,7 @@ impl Machine<'_> {
             Kind::Number(number) => _ = write!(out, "{}", Decimal(number)),
             Kind::State(state) => _ = write!(out, "<state {}>", self.heap.states[state].serial),
             Kind::Text(text) => {
-                let text = self.heap.texts[text].as_str();
+                let text = self.heap.texts.str(text);
                 self.check_progress(out.len() + text.len())?;
                 out.push_str(text);
             }
@@ -144,7 +144,7 @@ impl Machine<'_> {
             Kind::Boolean(truth) => host::Value::Boolean(truth),
             Kind::Number(number) => host::Value::Number(number),
             Kind::Text(text) => {
-                let text = self.heap.texts[text].as_str();
+                let text = self.heap.texts.str(text);
                 *bytes += text.len();
                 host::Value::Text(text.to_owned())
             }

@@ -3,7 +3,7 @@
 use super::Machine;
 use super::fault::{Fault, Outcome, Stop};
 use crate::lang::kaeon::commands::Command;
-use crate::lang::kaeon::memory::{Kind, Mark, Name, Value};
+use crate::lang::kaeon::memory::{Kind, Name, Scope, Value};
 use crate::lang::kaeon::tree::{Block, Form, Node};
 
 /// Evaluates any element.
@@ -15,7 +15,9 @@ pub fn general(machine: &mut Machine, node: &Node) -> Outcome {
         Some(Command::Use) => return machine.use_interfaces(node),
         Some(Command::Global) => return machine.declare_globals(node),
         Some(Command::Throw) => {
-            return Err(machine.fail(Fault::Thrown("nothing catches this".into()), &node.place));
+            return Err(
+                machine.fail(Fault::Thrown("this exception is not caught".into()), &node.place)
+            );
         }
         _ => {}
     }
@@ -38,7 +40,8 @@ impl Machine<'_> {
         act: impl FnOnce(&mut Self, usize) -> Outcome,
     ) -> Outcome {
         let (base, scope) = (self.stack.len(), self.scopes.mark());
-        let ending = self.siblings(&node.children, 0, scope, |this, value| this.stack.push(value));
+        let ending =
+            self.siblings(&node.children, 0, scope.into(), |this, value| this.stack.push(value));
         self.scopes.close(scope);
         let outcome = match ending {
             Ok(()) => act(self, base),
@@ -49,14 +52,14 @@ impl Machine<'_> {
         outcome
     }
 
-    /// Runs a block from its `first` node on, in the scope that began at `scope`, and gives each
+    /// Runs a block from its `first` node on, in `scope`, and gives each
     /// node's value to `take`. A `Break` is left for the parent to deal with.
     #[inline(always)]
     pub(super) fn siblings(
         &mut self,
         block: &Block,
         first: usize,
-        scope: Mark,
+        scope: Scope,
         mut take: impl FnMut(&mut Self, Value),
     ) -> Result<(), Stop> {
         let (nodes, base) = (&block.nodes[first..], self.stack.len());
@@ -68,7 +71,10 @@ impl Machine<'_> {
         }
         while let Some(node) = rest.next() {
             match self.evaluate(node) {
-                Ok(value) => take(self, value),
+                Ok(value) => {
+                    self.scopes.settle(&mut self.heap, scope);
+                    take(self, value);
+                }
                 Err(stop @ (Stop::Break | Stop::Return)) => return Err(stop),
                 Err(Stop::Loop) => {
                     self.check_time(&node.place)?;
@@ -93,7 +99,7 @@ impl Machine<'_> {
         stop: Stop,
         block: &'b Block,
         left: usize,
-        scope: Mark,
+        scope: Scope,
     ) -> Result<(Option<Value>, &'b [Node]), Stop> {
         let next = block.nodes.len() - left;
         let (place, rest) = (&block.nodes[next - 1].place, &block.nodes[next..]);

@@ -14,7 +14,7 @@ use crate::stack::{Extent, Stack};
 
 pub struct Limits<'w> {
     pub(super) memory: usize,
-    stack: Extent,
+    pub(super) stack: Extent,
     timeout: Duration,
     deadline: Option<Instant>,
     /// Another thread sets this at the deadline, so that no loop has to read the clock.
@@ -105,9 +105,11 @@ impl Machine<'_> {
             let roots = self.stack.iter().copied().chain(self.scopes.values());
             let names = self.scopes.names().chain(self.host_commands.keys().copied());
             self.heap.collect(roots.collect(), names);
-            self.limits.in_time()?;
+            if !self.heap.has_room(bytes) {
+                return Err(self.out_of_memory());
+            }
         }
-        if self.heap.has_room(bytes) { Ok(()) } else { Err(self.out_of_memory()) }
+        self.limits.in_time()
     }
 
     /// Checks on work that is building so many `bytes` outside the heap.

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::Machine;
 use super::fault::{Fault, Stop};
 use crate::lang::kaeon::commands::Command;
-use crate::lang::kaeon::memory::{Id, Mark, Name, Value};
+use crate::lang::kaeon::memory::{Id, Name, Scope, Value};
 use crate::lang::kaeon::resolve::resolve;
 use crate::lang::kaeon::syntax::{Element, most_elements, parse};
 use crate::lang::kaeon::tree::{Block, Declared, File, Form, Function, Node, Place};
@@ -27,13 +27,18 @@ impl Machine<'_> {
     /// Puts the `Define`s and `Import`s of a block into effect, from its `first` node on. A
     /// `Catch` may need the others, so one that throws does not stop them.
     #[inline(never)]
-    pub(super) fn declare(&mut self, block: &Block, first: usize, scope: Mark) -> Result<(), Stop> {
+    pub(super) fn declare(
+        &mut self,
+        block: &Block,
+        first: usize,
+        scope: Scope,
+    ) -> Result<(), Stop> {
         let level = self.frame.depth.level;
         let mut exception = None;
         for declaration in block.declarations.iter().filter(|it| it.position >= first) {
             match &declaration.subject {
                 &Declared::Function(name, function) => {
-                    self.scopes.define(name, function, level, scope)
+                    self.scopes.define(name, function, level, scope.start)
                 }
                 Declared::Import(name, place) => {
                     let mut imported = Imported::default();
@@ -43,11 +48,12 @@ impl Machine<'_> {
                         Err(stop) => return Err(stop),
                     }
                     for &(name, function) in imported.functions.iter().rev() {
-                        self.scopes.define(name, function, level, scope);
+                        self.scopes.define(name, function, level, scope.start);
                     }
                 }
             }
         }
+        self.scopes.settle(&mut self.heap, scope);
         self.failure = exception;
         if self.failure.is_some() { Err(Stop::Throw) } else { Ok(()) }
     }

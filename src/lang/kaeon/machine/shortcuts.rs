@@ -178,7 +178,7 @@ fn unfused<A: Action>(machine: &mut Machine, node: &Node) -> Outcome {
 #[inline(never)]
 fn scope(machine: &mut Machine, node: &Node) -> Outcome {
     let scope = machine.scopes.mark();
-    let ending = machine.siblings(&node.children, 0, scope, |_, _| ());
+    let ending = machine.siblings(&node.children, 0, scope.into(), |_, _| ());
     machine.scopes.close(scope);
     match ending {
         Ok(()) | Err(Stop::Break) => Ok(Value::NULL),

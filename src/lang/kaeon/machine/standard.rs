@@ -95,7 +95,7 @@ impl Machine<'_> {
                 self.heap.lists[list].remove(position)
             }
 
-            Concatenate => self.new_text(self.joined(values.iter().copied())?)?,
+            Concatenate => self.concatenate(base)?,
             Length => Value::number(self.length(a)? as f64),
             Character => {
                 let start = self.position(b, self.length(a)?)?;
@@ -134,9 +134,21 @@ impl Machine<'_> {
         Ok(Value::NULL)
     }
 
+    fn concatenate(&mut self, base: usize) -> Result<Value, Fault> {
+        let values = &self.stack[base..];
+        if let Some(first) = values.first().and_then(|first| first.as_text())
+            && self.heap.texts.can_extend(first)
+        {
+            let more = self.joined(values[1..].iter().copied())?;
+            self.reserve(self.heap.texts.growth(first, &more))?;
+            return Ok(self.heap.extend_text(first, &more));
+        }
+        self.new_text(self.joined(values.iter().copied())?)
+    }
+
     fn length(&self, value: Value) -> Result<usize, Fault> {
         Ok(match value.kind() {
-            Kind::Text(text) => self.heap.texts[text].length(),
+            Kind::Text(text) => self.heap.texts.length(text),
             _ => self.text(value)?.chars().count(),
         })
     }

@@ -6,20 +6,19 @@
 //! Adding an object never collects. The machine asks for a collection before it adds one, when all
 //! its values are where it can find them.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
 use hashbrown::HashMap;
 
 use super::slab::{Id, Object, Slab};
-use super::{Kind, Level, List, Value};
+use super::{Kind, Level, List, Text, Value};
 use crate::lang::kaeon::number::{self, Decimal};
 use crate::lang::kaeon::tree::{Function, Node};
 
 /// So much is allocated between two collections, at least.
 const SMALLEST_ROUND: usize = 1 << 20;
 /// Below this, no slab can run out of indexes.
-const LARGEST_LIMIT: u64 = 128 << 30;
+const LARGEST_LIMIT: u64 = 64 << 30;
 
 #[derive(Default)]
 pub struct Heap {
@@ -36,13 +35,6 @@ pub struct Heap {
     threshold: usize,
     limit: usize,
     states_made: u64,
-}
-
-#[derive(Default)]
-pub struct Text {
-    string: Box<str>,
-    length: OnceCell<usize>,
-    is_true: bool,
 }
 
 /// The outermost scope of a call, as an object.
@@ -109,8 +101,17 @@ impl Heap {
     }
 
     pub fn add_text(&mut self, string: String) -> Value {
-        let is_true = string.eq_ignore_ascii_case("true");
-        let text = Text { string: string.into(), length: OnceCell::new(), is_true };
+        self.keep(Text::new(string))
+    }
+
+    /// `text` followed by `more`, in the same buffer, which must allow that.
+    pub fn extend_text(&mut self, text: Id<Text>, more: &str) -> Value {
+        self.used += self.texts.growth(text, more);
+        let extended = self.texts.extended(text, more);
+        self.keep(extended)
+    }
+
+    fn keep(&mut self, text: Text) -> Value {
         self.used += text.bytes();
         Value::text(self.texts.add(text))
     }
@@ -173,16 +174,17 @@ impl Heap {
         // A round allocates in proportion to all that the next collection must look at.
         let places = roots + self.texts.places() + self.lists.places() + self.states.places();
         let round = self.used.max(places * 2 * size_of::<Value>()).max(SMALLEST_ROUND);
-        self.threshold = self.limit.min(self.used + round);
+        // Garbage may pass the limit a little, or a heap that is nearly full would thrash.
+        self.threshold = (self.limit + self.limit / 16).min(self.used + round);
     }
 
     fn mark(&mut self, value: Value, pending: &mut Vec<Value>) {
         match value.kind() {
-            Kind::Text(text) => _ = self.texts.mark(text),
+            Kind::Text(text) => self.texts.mark_with_owner(text),
             Kind::List(list) if self.lists.mark(list) => {
                 for &item in self.lists[list].iter().filter(|item| item.is_object()) {
                     match item.as_text() {
-                        Some(text) => _ = self.texts.mark(text),
+                        Some(text) => self.texts.mark_with_owner(text),
                         None => pending.push(item),
                     }
                 }
@@ -202,27 +204,6 @@ impl Heap {
             }
             _ => {}
         }
-    }
-}
-
-impl Text {
-    pub fn as_str(&self) -> &str {
-        &self.string
-    }
-
-    pub fn is_true(&self) -> bool {
-        self.is_true
-    }
-
-    /// In characters.
-    pub fn length(&self) -> usize {
-        *self.length.get_or_init(|| self.string.chars().count())
-    }
-}
-
-impl Object for Text {
-    fn owned_bytes(&self) -> usize {
-        self.string.len()
     }
 }
 

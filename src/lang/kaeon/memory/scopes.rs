@@ -49,6 +49,20 @@ struct Saved {
 #[derive(Clone, Copy)]
 pub struct Mark(usize);
 
+/// The scope in which siblings run.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub start: Mark,
+    /// If it is a state, what they bind must be moved there.
+    pub state: Option<Id<State>>,
+}
+
+impl From<Mark> for Scope {
+    fn from(start: Mark) -> Self {
+        Self { start, state: None }
+    }
+}
+
 impl Scopes {
     pub fn new() -> Self {
         let mut scopes = Self {
@@ -206,8 +220,15 @@ impl Scopes {
         }
     }
 
-    /// Moves what was bound since `mark` into `state`, which is the innermost scope.
-    pub fn adopt(&mut self, heap: &mut Heap, state: Id<State>, mark: Mark) {
+    /// Moves new bindings into the innermost scope's state, if it has one.
+    #[inline(always)]
+    pub fn settle(&mut self, heap: &mut Heap, scope: Scope) {
+        if let Some(state) = scope.state {
+            self.adopt(heap, state, scope.start);
+        }
+    }
+
+    fn adopt(&mut self, heap: &mut Heap, state: Id<State>, mark: Mark) {
         for index in mark.0..self.trail.len() {
             let name = self.trail[index].name;
             let value = self.slot(name).value().expect("it is on the trail");
