@@ -25,8 +25,8 @@
 //! # Ok::<(), fusion::kaeon::Error>(())
 //! ```
 
-// Names are bound at run time and lists are mutable, so nothing is lowered to the IR. `syntax` reads
-// elements, `resolve` makes a `tree` of them, and the `machine` runs that over its `memory`.
+// Names are bound at run time and lists are mutable, so nothing is lowered to the IR. `syntax`
+// reads elements, `resolve` makes a `tree` of them, and the `machine` runs that in its `memory`.
 
 mod check;
 mod commands;

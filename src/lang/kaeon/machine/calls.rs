@@ -12,7 +12,7 @@ use super::{Frame, Machine};
 use crate::lang::kaeon::memory::{Depth, Id, List, Mark, Name, Scope, State, Value};
 use crate::lang::kaeon::tree::{Block, Function, Place};
 
-/// Each level of a recursion through `Execute` holds code of its own, which counts as so much stack.
+/// Each level of `Execute` holds code of its own, which counts as so much stack.
 const EXECUTED_TEXT_BYTES: usize = 8 << 10;
 
 impl Machine<'_> {

@@ -152,7 +152,7 @@ impl Machine<'_> {
             return self.call_host(command, base).map_err(|fault| self.fail(fault, &node.place));
         }
         if let Some(function) = self.function(node.name) {
-            // Before `Use: Standard`, a parent that is called `Scope` is a variable, and wants the value.
+            // Before `Use: Standard`, a parent called `Scope` is a variable, and wants the value.
             let wants_state = !node.is_ignored || !self.has_standard;
             return self.call(&function, base, &node.place, wants_state);
         }

@@ -96,7 +96,7 @@ impl Machine<'_> {
         Ok(Rc::clone(&self.heap.functions[function]))
     }
 
-    /// Makes a function of the text given to the `Execute` at `place`, which answers for its errors.
+    /// Makes a function of the text of the `Execute` at `place`, which answers for its errors.
     pub(super) fn load_text(&mut self, text: Value, place: &Place) -> Result<Value, Fault> {
         let text = self.text(text)?.into_owned();
         self.reserve_for(&text)?;

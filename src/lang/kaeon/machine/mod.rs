@@ -1,12 +1,13 @@
 //! Runs the resolved tree.
 //!
 //! [`flow`] says what an element means: run the children, then act on their values, as [`standard`]
-//! and [`world`] do for the commands. [`shortcuts`] has quicker routines for the commonest shapes of
-//! element, which fall back on those.
+//! and [`world`] do for the commands. A node's [`plan`] may choose a quicker routine for a common
+//! shape of element, which falls back on those.
 //!
 //! Any allocation may collect garbage. Until it is done with them, a routine therefore keeps its
 //! values on the machine's stack.
 
+mod actions;
 mod calls;
 mod convert;
 mod fault;
@@ -14,6 +15,7 @@ mod flow;
 mod formulas;
 mod limits;
 mod loading;
+mod plan;
 mod shortcuts;
 mod standard;
 #[cfg(test)]
@@ -32,7 +34,7 @@ use super::tree::{File, Function, Place};
 use crate::source::Span;
 use fault::{Failure, Outcome, Stop};
 pub use limits::Limits;
-pub use shortcuts::Plan;
+pub use plan::Plan;
 pub use world::{World, current_directory};
 
 pub struct Machine<'w> {

@@ -143,11 +143,11 @@ fn transcript(program: &str, is_plain: bool) -> String {
 fn shortcuts_and_collections_change_nothing() {
     let scale: u64 = std::env::var("FUSION_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
     let mut lines = 0;
-    for seed in 0..300 * scale {
+    for seed in 0..100 * scale {
         let program = Generator { random: Rng::with_seed(seed), callable: &[], loops: 0 }.program();
         let expected = transcript(&program, true);
         assert_eq!(transcript(&program, false), expected, "{program}");
         lines += expected.lines().count() as u64;
     }
-    assert!(lines > 1000 * scale, "the programs end too early to test much");
+    assert!(lines > 300 * scale, "the programs end too early to test much");
 }

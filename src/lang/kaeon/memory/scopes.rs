@@ -5,8 +5,8 @@
 //! free, and closing it puts back what was saved since.
 //!
 //! A state is a scope that is also an object. It may be open several times at once, so its members
-//! stay in the heap. Opening it makes it a *holder* of their names. [`Level`]s tell whether a name's
-//! latest holder or its slot is the inner one, and whether that belongs to the current call.
+//! stay in the heap. Opening it makes it a *holder* of their names. [`Level`]s tell whether a
+//! name's latest holder or its slot is the inner one, and whether that belongs to the current call.
 
 use super::slot::{GLOBAL, UNBOUND};
 use super::{Caveat, Heap, Id, Level, Name, Reading, Slot, State, Value};

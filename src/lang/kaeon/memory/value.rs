@@ -7,7 +7,7 @@
 //!                 tag                       a boolean, or an index into the heap
 //! ```
 //!
-//! Values are copied freely and own nothing: the [`Heap`](super::Heap) finds its garbage by tracing.
+//! Values are copied freely and own nothing: the [`Heap`](super::Heap) traces them.
 
 use std::rc::Rc;
 

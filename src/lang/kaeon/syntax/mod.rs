@@ -49,7 +49,7 @@ struct Parser<'t> {
     text: &'t str,
     line_end: char,
     offset: usize,
-    /// The root, its latest child, that one's latest child, and so on. Only these can gain children.
+    /// The root, its latest child, that one's latest child, and so on. Only these gain children.
     path: Vec<Element>,
     /// The lines under which a later one may belong, each indented more than the one before.
     lines: Vec<OpenLine<'t>>,
