@@ -69,6 +69,12 @@ fn ion_fusion() {
     run_page("docs/ion-fusion.md");
 }
 
+#[cfg(feature = "kaeon")]
+#[test]
+fn kaeon() {
+    run_page("docs/kaeon.md");
+}
+
 fn run_page(page: &str) {
     let text = fs::read_to_string(project(page)).unwrap();
     let pieces: Vec<_> = text.split("\n```").collect();
@@ -94,5 +100,7 @@ fn run_page(page: &str) {
 fn file_name(prose: &str) -> Option<&str> {
     let (_, name) = prose.trim_end().strip_suffix("`:")?.rsplit_once('`')?;
     let extension = Path::new(name).extension()?.to_str()?;
-    ["fsn", "json", "ndjson", "csv", "fuse", "fusion", "ion"].contains(&extension).then_some(name)
+    ["fsn", "json", "ndjson", "csv", "op", "fuse", "fusion", "ion"]
+        .contains(&extension)
+        .then_some(name)
 }

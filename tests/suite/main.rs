@@ -16,6 +16,8 @@ mod generator;
 mod inputs;
 #[cfg(feature = "ion")]
 mod ion;
+#[cfg(feature = "kaeon")]
+mod kaeon;
 mod language;
 mod layering;
 mod library;
