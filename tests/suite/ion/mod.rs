@@ -1,4 +1,5 @@
 //! Ion Fusion.
 
 mod command;
+mod language;
 mod streams;
