@@ -11,6 +11,8 @@ mod examples;
 #[cfg(target_os = "linux")]
 mod file_systems;
 mod folders;
+#[cfg(feature = "fuse")]
+mod fuse;
 mod generated;
 mod generator;
 mod inputs;

@@ -32,7 +32,17 @@ impl Lowering<'_, '_> {
             return self.choose((Test::Tags(INT), value), |_| value, number);
         }
         self.require_kind(tags, value, ty);
-        if tags == TagSet::NUMBER { self.as_float(value) } else { value }
+        if tags == TagSet::NUMBER { self.finite(value) } else { value }
+    }
+
+    fn finite(&mut self, number: Operand) -> Operand {
+        let float = self.as_float(number);
+        let too_large = self.fault(Fault::InvalidValue, "is too large for a Float");
+        for pair in [[constant(f64::MIN), float], [float, constant(f64::MAX)]] {
+            let is_in_order = self.emit(Op::Prim(Prim::LessEqual), &pair);
+            self.require(Test::IS_TRUE, is_in_order, too_large);
+        }
+        float
     }
 
     /// A struct, an enum or a result.

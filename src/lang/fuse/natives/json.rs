@@ -7,6 +7,9 @@ use super::kinds::{Description, describe};
 use super::problem::Fault;
 use super::{as_list, as_map, as_text, pure};
 
+/// From here on, a whole float may not be the number that was written.
+const FIRST_ROUNDED: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+
 /// `(table, value)`: plain data, in which there is nothing that JSON lacks.
 pub static ENCODE: NativeFunction =
     pure("encode", TagSet::ANY, |heap, operands| encode(heap, operands[0], operands[1]));
@@ -28,7 +31,10 @@ pub static WHOLE_NUMBER: NativeFunction =
         let (fault, message) = match operands[0].view() {
             View::Int(int) => return Ok(int.into()),
             View::Float(float) if float.fract() != 0.0 => (Fault::TypeMismatch, "expected Int"),
-            View::Float(float) if float.abs() < i64::MAX as f64 => return Ok((float as i64).into()),
+            View::Float(float) if float.abs() < FIRST_ROUNDED => return Ok((float as i64).into()),
+            View::Float(_) => {
+                (Fault::InvalidValue, "is too large to be exact with a fraction or an exponent")
+            }
             _ => (Fault::InvalidValue, "is too large for an Int"),
         };
         Err(fault.at(heap, "".into(), message.into()))

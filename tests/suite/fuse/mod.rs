@@ -1,0 +1,6 @@
+//! FUSE.
+
+mod commands;
+mod generated;
+mod services;
+mod streams;
