@@ -75,7 +75,9 @@ impl InputFlags {
         let format = match self.from {
             Division::Named(format) => Some(format),
             Division::Ion if !is_ion => return Err("--from ion needs --lang ion"),
-            Division::Detected | Division::Ion => self.at.as_ref().map(|_| InputFormat::Array),
+            // Either is values with any spacing.
+            Division::Ion => Some(InputFormat::Json),
+            Division::Detected => self.at.as_ref().map(|_| InputFormat::Array),
         };
         if self.at.is_some() && format != Some(InputFormat::Array) {
             return Err("--at needs --from array");

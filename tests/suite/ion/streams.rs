@@ -211,6 +211,9 @@ fn flags_that_cannot_work_are_refused() {
         apply("identity", flags, "1").exits(2).says("not for Ion Fusion");
     }
     let sandbox = Sandbox::new();
+    sandbox.write("in.tsv", "a\tb\n");
+    stream(&sandbox, "identity", &["in.tsv"], "").exits(2).says("tables are not for Ion Fusion");
+    stream(&sandbox, "identity", &["in.tsv", "--from", "ion"], "").prints("a\nb\n");
     for flag in ["--from", "--to"] {
         sandbox.stream(&["-e", "(x => x)", flag, "ion"], "1").exits(2).says("needs --lang ion");
     }

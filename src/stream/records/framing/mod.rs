@@ -37,11 +37,11 @@ pub(in crate::stream) enum Framing {
 impl Framing {
     /// Settles the framing of the input called `name` from the settings and its first records.
     pub fn detect(name: &str, text: &mut Lookahead, reading: &Reading) -> io::Result<Self> {
+        let format = format_of(name, reading);
         #[cfg(feature = "ion")]
         if reading.is_ion {
-            return ion::detect(text).map(Framing::Ion);
+            return ion::detect(text, format).map(Framing::Ion);
         }
-        let format = format_of(name, reading);
         let takes_any_bytes = format == InputFormat::Lines && reading.lenient;
         if reading.encoding.is_none() && !takes_any_bytes {
             text.decide(require_text)?;

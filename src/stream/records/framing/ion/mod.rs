@@ -35,7 +35,12 @@ pub(in crate::stream) struct Directives {
     pub extents: Vec<Range<usize>>,
 }
 
-pub(super) fn detect(input: &mut Lookahead) -> io::Result<Encoding> {
+/// The encoding of an input whose name or settings stand for `format`.
+pub(super) fn detect(input: &mut Lookahead, format: InputFormat) -> io::Result<Encoding> {
+    // The words and numbers of a table could pass for Ion.
+    if matches!(format, InputFormat::Csv | InputFormat::Tsv) {
+        return Err(invalid_data("tables are not for Ion Fusion; if it is Ion, use --from ion"));
+    }
     input.decide(|head, is_all| match head.first().copied().map(Encoding::of) {
         Some(Encoding::Binary) => Some(Ok(Encoding::Binary)),
         _ => require_text(head, is_all).map(|verdict| verdict.map(|()| Encoding::Text)),

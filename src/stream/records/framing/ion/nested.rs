@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::text::{Text, is_in_word, is_space};
+use super::text::{Text, follows_a_part, is_in_word, is_space};
 use crate::stream::records::framing::search::{WINDOW, places_of, places_where};
 
 /// Stands for the inner brace of `{{`.
@@ -98,7 +98,7 @@ fn running_parity(bits: u64) -> u64 {
 pub(super) fn starts_another(nesting: &Nesting, text: Text, before: Range<usize>) -> Option<bool> {
     let line = &text.bytes[before.end + 1..];
     let first = *line.first()?;
-    if is_space(first) || b",:]})/".contains(&first) {
+    if is_space(first) || follows_a_part(first) || first == b'/' {
         return Some(false);
     }
     let last = text.bytes[before].iter().rfind(|&&byte| !is_space(byte));

@@ -71,6 +71,9 @@ fn damage_costs_no_more_than_its_record() {
         "t::{\n  id:1],\n  more:[\n    2\n  ]\n}",
         "id:1, more:2}",
         "2024/01/05",
+        "id,name",
+        "1,true",
+        "true]",
         "%% what",
     ] {
         let text = format!("{damaged}\n{next}\n");

@@ -81,6 +81,11 @@ pub(super) fn is_in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$')
 }
 
+/// Whether `byte` can come only after a part of a value, and so cannot begin one.
+pub(super) fn follows_a_part(byte: u8) -> bool {
+    matches!(byte, b',' | b':' | b']' | b'}' | b')')
+}
+
 /// What a step gives: nothing if it needs more text, and else the end of the value if it got there.
 type Step = Option<Option<usize>>;
 
@@ -183,8 +188,8 @@ impl TextScanner {
         match self.pending {
             Pending::Nothing => {}
             Pending::LongString if is_long => {}
-            // After one colon it is a field that has lost its struct, and no symbol.
-            _ if byte == b':' => {}
+            // It is an annotation, or else a part of something that is damaged.
+            _ if follows_a_part(byte) => {}
             _ => return Some(Some(self.token_end)),
         }
         self.pending = Pending::Nothing;
@@ -269,14 +274,19 @@ impl TextScanner {
         let word = &text.bytes[self.position - length..self.position];
         let is_keyword =
             matches!(word, b"null" | b"true" | b"false" | b"nan") || word.starts_with(b"null.");
-        self.end_token(if is_keyword && byte != b':' { Pending::Nothing } else { Pending::Symbol })
+        self.end_token(if is_keyword && !follows_a_part(byte) {
+            Pending::Nothing
+        } else {
+            Pending::Symbol
+        })
     }
 
     fn pass_number(&mut self, text: Text) -> Step {
         let byte = *text.bytes.get(self.position)?;
-        if is_space(byte)
-            || b"{}[](),\"'".contains(&byte)
-            || text.comment_at(self.position)?.is_some()
+        if byte != b':' && follows_a_part(byte) {
+            return self.enter(Within::Damage, 0);
+        }
+        if is_space(byte) || b"{[(\"'".contains(&byte) || text.comment_at(self.position)?.is_some()
         {
             return self.end_token(Pending::Nothing);
         }
@@ -301,7 +311,7 @@ impl TextScanner {
         let rest = &bytes[self.position..];
         self.position += memchr(b'\n', rest).unwrap_or(rest.len());
         match *bytes.get(self.position + 1)? {
-            next if is_space(next) || b",:]})".contains(&next) => self.enter(Within::Damage, 1),
+            next if is_space(next) || follows_a_part(next) => self.enter(Within::Damage, 1),
             _ => Some(Some(self.position)),
         }
     }
