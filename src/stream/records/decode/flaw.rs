@@ -11,7 +11,7 @@ pub(in crate::stream) enum Flaw {
     /// Where in the record, and why.
     Malformed(Box<str>),
     /// The same for a record that no program gets to see, as it is not Ion.
-    #[cfg_attr(not(feature = "ion"), expect(dead_code))]
+    #[cfg_attr(not(feature = "ion"), allow(dead_code))]
     NotIon(Box<str>),
     Limit(Box<Limit>),
 }
