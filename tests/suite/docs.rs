@@ -28,6 +28,12 @@ fn from_jq() {
 }
 
 #[test]
+#[cfg(feature = "fuse")]
+fn fuse() {
+    run_page("docs/fuse.md");
+}
+
+#[test]
 #[cfg(feature = "script")]
 fn fusionscript() {
     run_page("docs/fusionscript.md");

@@ -2,5 +2,7 @@
 
 mod commands;
 mod generated;
+mod language;
 mod services;
+mod sources;
 mod streams;

@@ -38,6 +38,7 @@ impl Type {
     /// A type to which both widen, as narrow as there is one.
     pub(super) fn join(&self, other: &Self) -> Option<Self> {
         Some(match (self, other) {
+            (Self::Unknown, _) | (_, Self::Unknown) => Self::Unknown,
             _ if other.widens_to(self, Trust::Proven) => self.clone(),
             _ if self.widens_to(other, Trust::Proven) => other.clone(),
             (Self::Optional(_), _) | (_, Self::Optional(_)) => {

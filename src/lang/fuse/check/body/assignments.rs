@@ -7,6 +7,9 @@ use crate::lang::fuse::syntax::ast::{self, ExprKind as Syntax};
 use crate::lang::fuse::typed::{Expr, StatementKind, Step, StepKind, Type};
 use crate::source::Span;
 
+/// How many parts a type may get from assignments.
+const MAX_LEARNED: usize = 16;
+
 /// What stands left of the `=`, or a start of that.
 struct Target {
     variable: Variable,
@@ -100,7 +103,7 @@ impl Body<'_, '_> {
             StepKind::Field(_) => None,
         };
         let whole = target.path.iter().rev().try_fold(value.ty.unrefined(), enclose);
-        // A type that grew without limit, as with `xs = [xs]`, stays as it is and is refused.
+        // With `xs = [xs]` the type would grow for ever. It stops, and the assignment is refused.
         let is_usable = |ty: &Type| {
             ty != known && !ty.contains(&Type::Unknown) && ty.parts().nth(MAX_LEARNED).is_none()
         };
@@ -111,6 +114,3 @@ impl Body<'_, '_> {
         }
     }
 }
-
-/// How many parts a type may get from assignments.
-const MAX_LEARNED: usize = 16;

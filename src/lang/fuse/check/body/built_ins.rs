@@ -147,8 +147,8 @@ impl Body<'_, '_> {
         span: Span,
     ) -> Expr {
         let (level, rest) = match (level, arguments) {
-            (None, [first, ast::Argument { name: None, .. }, ..]) => {
-                (self.log_level(&first.value), &arguments[1..])
+            (None, [first, ast::Argument { name: None, .. }, ..]) if may_be_level(&first.value) => {
+                (self.expect(&first.value, &Type::String), &arguments[1..])
             }
             _ => (self.literal(span, Literal::Text(level.unwrap_or("info").to_owned())), arguments),
         };
@@ -162,18 +162,12 @@ impl Body<'_, '_> {
         let data = data.iter().map(datum).collect();
         self.node(span, ExprKind::Log { level, message, data }, Type::Unit)
     }
+}
 
-    fn log_level(&mut self, syntax: &ast::Expr) -> Expr {
-        let level = self.expect(syntax, &Type::String);
-        match &level.kind {
-            ExprKind::Literal(Literal::Text(text))
-                if !LOG_LEVELS.contains(&&*text.to_lowercase()) =>
-            {
-                let message =
-                    format!("expected a level ({}), found {text:?}", LOG_LEVELS.join(", "));
-                self.refuse(BAD_ARGUMENTS, syntax.span, message)
-            }
-            _ => level,
-        }
+/// In `log(a, b)`, the first argument is the level, unless it is plainly some other text.
+fn may_be_level(first: &ast::Expr) -> bool {
+    match &first.kind {
+        ast::ExprKind::Literal(Literal::Text(text)) => LOG_LEVELS.contains(&&*text.to_lowercase()),
+        kind => !matches!(kind, ast::ExprKind::Interpolation(_)),
     }
 }

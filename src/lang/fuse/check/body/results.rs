@@ -63,6 +63,7 @@ impl Body<'_, '_> {
         // `assert(false)` is how a program says that it has no value to give.
         let is_assertion = matches!(value.kind, ExprKind::BuiltIn(BuiltIn::Assert, _));
         if is_assertion || result == Some(Type::Unit) && value.ty != Type::Unit {
+            self.outcomes.add(Type::Unit, false);
             return StatementKind::Evaluate(value);
         }
         self.give(value, false)

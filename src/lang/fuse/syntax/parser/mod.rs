@@ -179,8 +179,9 @@ impl<'a> Parser<'a> {
         };
         if parsed.is_err() {
             self.next = start;
+            let is_conditional = self.at("if") || self.at("else");
             self.skip_item();
-            while self.at("else") {
+            while is_conditional && self.at("else") {
                 self.skip_item();
             }
         }
