@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{ENGINES, Outcome, Sandbox, lines, project};
+use crate::support::{ENGINES, Outcome, Sandbox, lines, project, scale};
 
 const MAIN: &str = "main.fuse";
 
@@ -53,14 +53,35 @@ fn failure(case: &str) -> Option<String> {
     })
 }
 
+/// Each without its `=== `.
+fn all_cases() -> Vec<String> {
+    let paths = fs::read_dir(project("tests/fuse")).unwrap().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<_> = paths.filter(|path| path.extension().unwrap() == "cases").collect();
+    paths.sort();
+    let text = lines(paths.iter().map(|path| fs::read_to_string(path).unwrap()));
+    format!("\n{text}").split("\n=== ").skip(1).map(str::to_owned).collect()
+}
+
 #[test]
 fn cases() {
-    let paths = fs::read_dir(project("tests/fuse")).unwrap().map(|entry| entry.unwrap().path());
-    let (mut count, mut failures) = (0, Vec::new());
-    for path in paths.filter(|path| path.extension().is_some_and(|it| it == "cases")) {
-        let text = format!("\n{}", fs::read_to_string(path).unwrap());
-        let cases = text.split("\n=== ").skip(1);
-        failures.extend(cases.inspect(|_| count += 1).filter_map(failure));
+    let cases = all_cases();
+    let failures: Vec<_> = cases.iter().filter_map(|case| failure(case)).collect();
+    assert!(!cases.is_empty() && failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn damaged_programs_get_errors_and_no_crash() {
+    const PIECES: [&str; 14] =
+        ["null", "[]", "{}", "?!", "??", "(", ")", "\"", "${", "\\", "é", ":", "\n", "Int?"];
+    let (cases, sandbox) = (all_cases(), Sandbox::new());
+    let mut random = fastrand::Rng::with_seed(17);
+    for number in 0..500 * scale() {
+        let (_, text) = random.choice(&cases).unwrap().split_once('\n').unwrap();
+        let mut words: Vec<_> = text.split_inclusive(|c: char| !c.is_alphanumeric()).collect();
+        let [damaged, other] = [(); 2].map(|()| random.usize(..words.len()));
+        words[damaged] = if random.bool() { words[other] } else { random.choice(PIECES).unwrap() };
+        sandbox.write(&format!("{number}.fuse"), words.concat());
     }
-    assert!(count > 0 && failures.is_empty(), "{}", failures.join("\n"));
+    let outcome = sandbox.run(&["check", "--json", "--lang", "fuse"]).exits(1);
+    assert_eq!(outcome.err, "");
 }

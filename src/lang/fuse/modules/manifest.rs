@@ -46,8 +46,11 @@ impl Manifest {
             manifest.app = string(package, "app")?.map(str::to_owned);
         }
         for (name, dependency) in section("dependencies")?.into_iter().flatten() {
-            let path = string(table(dependency)?, "path")?.map(|path| directory.join(path));
-            manifest.dependencies.insert(name.get_ref().to_string(), path);
+            // One that gives only a version is an error when it is imported, and no sooner.
+            let details = dependency.get_ref().as_table();
+            let path = details.map_or(Ok(None), |details| string(details, "path"))?;
+            let name = name.get_ref().to_string();
+            manifest.dependencies.insert(name, path.map(|path| directory.join(path)));
         }
         Ok(manifest)
     }

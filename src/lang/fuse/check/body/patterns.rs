@@ -42,16 +42,15 @@ impl Body<'_, '_> {
         }
     }
 
-    /// A capital marks a name as a variant wherever one could stand, so that a slip is refused.
+    /// Whether a name alone is a new variable. With a capital it is not, wherever a variant or a
+    /// type could be meant: a slip must not become an arm that fits everything.
     fn is_binding(&self, path: &[Name], ty: &Type) -> bool {
-        match (path, ty.present()) {
-            ([name], &Type::Enum(id)) => {
-                !name.text.starts_with(char::is_uppercase)
-                    && self.checker.variant_named(id, &name.text).is_none()
-            }
-            ([name], Type::Unknown) => !name.text.starts_with(char::is_uppercase),
-            ([name], _) => !["None", "Some", "Ok", "Err"].contains(&&*name.text),
-            _ => false,
+        let [Name { text, .. }] = path else { return false };
+        let has_capital = text.starts_with(char::is_uppercase);
+        match *ty.present() {
+            Type::Enum(id) => !has_capital && self.checker.variant_named(id, text).is_none(),
+            Type::Struct(_) | Type::Result(..) | Type::Unknown => !has_capital,
+            _ => !["None", "Some", "Ok", "Err"].contains(&&**text),
         }
     }
 

@@ -35,9 +35,13 @@ impl Parser<'_> {
         let binds = if self.eat("{") {
             Binds::Members(self.list("}", Self::name)?)
         } else if self.ahead(1).is("as") {
-            self.name()?;
+            let path = self.name()?;
             self.advance();
-            Binds::Module(self.name()?)
+            let binds = Binds::Module(self.name()?);
+            if !self.at("from") {
+                return Ok(vec![Import { path, binds }]);
+            }
+            binds
         } else if self.ahead(1).is("from") {
             Binds::Module(self.name()?)
         } else {
