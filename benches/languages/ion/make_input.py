@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Writes the standard input of a workload that reads one.
 
-    make_input.py ion_orders | fusion run ion_orders/main.fusion
-    make_input.py ion_orders --twin | node ion_orders/twin.js
+make_input.py ion_orders | fusion run ion_orders/main.fusion
+make_input.py ion_orders --twin | node ion_orders/twin.js
 """
 
 import argparse
