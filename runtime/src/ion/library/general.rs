@@ -9,7 +9,6 @@ use crate::{Form, Heap, Outcome, Tag, Value};
 
 pub const TABLE: &[Procedure] = procedures! {
     "void" (0..) -> VOID: |_| Ok(Value::VOID);
-    "identity" (1) -> ANY: |call| Ok(call.arguments[0]);
     "values" (0..) -> ANY | VALUES | ERROR: values;
     "object_name" (1) -> SYMBOL | VOID: object_name;
     "annotate" (1..) -> ANY | ERROR: annotate;

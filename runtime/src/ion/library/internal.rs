@@ -12,7 +12,7 @@ pub const TABLE: &[Procedure] = procedures! {
     "$sequence_elements" (2) -> LIST | ERROR: |call| on_behalf(call, sequence_elements);
     // `sequence array`: a stretchy list or a sexp of those elements, as `map` gives it.
     "$like" (2) -> MUTABLE | SEXP | ERROR: like;
-    // `struct`: the array of its names, as symbols, in the order of `%elements`.
+    // `struct`: the array of its names, as symbols, in the order of `$elements`.
     "$field_names" (1) -> FLAT_LIST | ERROR: field_names;
     "$stretchy" (1) -> MUTABLE | ERROR: |call| stretchy(call, 0);
     "$to_sexp" (1) -> SEXP | ERROR: |call| to_sexp(call, 0);

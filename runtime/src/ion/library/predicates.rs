@@ -10,7 +10,7 @@ pub const TABLE: &[Procedure] = procedures! {
     "is_blob" (1) -> BOOL: |call| has_type(call, &[Type::Blob]);
     "is_bool" (1) -> BOOL: |call| has_type(call, &[Type::Bool]);
     "is_clob" (1) -> BOOL: |call| has_type(call, &[Type::Clob]);
-    "is_collection" (1) -> BOOL: |call| has_type(call, COLLECTIONS);
+    "is_collection" (1) -> BOOL: |call| has_type(call, &[Type::List, Type::Sexp, Type::Struct]);
     "is_decimal" (1) -> BOOL: |call| has_type(call, &[Type::Decimal]);
     "is_float" (1) -> BOOL: |call| has_type(call, &[Type::Float]);
     "is_int" (1) -> BOOL: |call| has_type(call, &[Type::Int]);
@@ -26,7 +26,6 @@ pub const TABLE: &[Procedure] = procedures! {
     "is_null" (1) -> BOOL: |call| Ok(matches!(call.datum(0), Datum::Null(_)).into());
     "is_eof" (1) -> BOOL: |call| Ok(call.arguments[0].has_form(forms::EOF).into());
     "is_iterator" (1) -> BOOL: |call| Ok(call.arguments[0].has_form(forms::ITERATOR).into());
-    "is_series" (1) -> BOOL: is_series;
     "is_pair" (1) -> BOOL: |call| has_tag(call, Tag::Pair);
     "is_procedure" (1) -> BOOL: |call| has_tag(call, Tag::Function);
     "is_void" (1) -> BOOL: |call| has_tag(call, Tag::Void);
@@ -55,8 +54,6 @@ pub const TABLE: &[Procedure] = procedures! {
     "is_result_error" (1) -> BOOL: |call| is_exception(call, ExceptionKind::Result);
 };
 
-const COLLECTIONS: &[Type] = &[Type::List, Type::Sexp, Type::Struct];
-
 #[inline]
 fn has_type(call: &mut Call, types: &[Type]) -> Outcome {
     Ok(call.datum(0).ion_type().is_some_and(|its| types.contains(&its)).into())
@@ -69,13 +66,6 @@ fn has_tag(call: &mut Call, tag: Tag) -> Outcome {
 
 fn not(call: &mut Call) -> Outcome {
     Ok((!ion::is_truthy(call.arguments[0])).into())
-}
-
-fn is_series(call: &mut Call) -> Outcome {
-    match call.datum(0) {
-        Datum::Iterator | Datum::Series => Ok(true.into()),
-        _ => has_type(call, COLLECTIONS),
-    }
 }
 
 fn has_mutability(call: &mut Call, of: Type, is_mutable: bool) -> Outcome {

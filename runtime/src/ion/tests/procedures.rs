@@ -37,7 +37,7 @@ fn run(heap: &mut Heap, name: &str, arguments: &[Value]) -> Outcome {
 fn check(heap: &mut Heap, Procedure { function, .. }: &Procedure, arguments: &[Value]) {
     let result = (function.run)(heap, arguments).unwrap_or_else(|error| {
         let is_blamed = |it: Exception| it.message.starts_with(&format!("{}: ", function.name));
-        let blames_others = function.name.starts_with("raise") || function.name.starts_with('%');
+        let blames_others = function.name.starts_with("raise") || function.name.starts_with('$');
         assert!(blames_others || Exception::of(error.payload).is_some_and(is_blamed));
         heap.raise(error.payload, 0)
     });
