@@ -182,6 +182,43 @@ fn check_reports_mistakes_and_the_limits_of_lua() {
     assert!(report.contains("crowded.fuse:201:1: error: too many local variables"), "{report}");
 }
 
+#[test]
+fn check_follows_require_and_compiles_patterns() {
+    let sandbox = Sandbox::new();
+    sandbox.write("app/main.fuse", "require('a.b').f(); require('core'); require('binary');");
+    sandbox.write("app/a/b.fuse", "using re;\nrequire('main'); require('c'); x = /./, /{./;");
+    sandbox.write("app/c/init.fuse", "x = ;").write("app/binary.fuse", b"\xff");
+    for path in ["app/main.fuse", "app/a/b.fuse app/main.fuse"] {
+        let arguments: Vec<_> = ["check"].into_iter().chain(path.split(' ')).collect();
+        let report = sandbox.run(&arguments).exits(1).stdout();
+        for finding in [
+            "app/main.fuse:1:46: error: cannot read app/binary.fuse",
+            "app/a/b.fuse:2:41: error: pattern error at its end: expected }",
+            "app/c/init.fuse:1:5: error: expected an expression",
+            "3 errors, 0 warnings",
+        ] {
+            assert!(report.contains(finding), "{report}");
+        }
+    }
+}
+
+#[test]
+fn habits_from_other_languages_get_a_hint() {
+    for (script, place, hint) in [
+        ("function f() {}", "1:10", "a function is written"),
+        ("if x then\n  print(1)\nend", "1:6", "a block goes in braces"),
+        ("if (not x) {}", "1:9", "the logical operations"),
+        ("x = a or b", "1:7", "the logical operations"),
+        ("x = 1; // note", "1:8", "a comment starts"),
+        ("/* note */", "1:1", "a comment starts"),
+        ("f = \\(a)-> a", "1:6", "a lambda's parameters"),
+        ("t:m(a)-> a", "1:7", "a method with `=>`"),
+        ("x = yield 1", "1:5", "coroutine.yield"),
+    ] {
+        run(&[], script).exits(1).says(&format!("{MAIN}:{place}: ")).says(hint);
+    }
+}
+
 /// Lua's parser names the token at which it stops. Ours must leave it nothing to refuse.
 #[test]
 fn a_damaged_script_is_refused_or_becomes_valid_lua() {
@@ -197,6 +234,6 @@ fn a_damaged_script_is_refused_or_becomes_valid_lua() {
         sandbox.write(&format!("{index}.fuse"), damaged);
     }
     for line in sandbox.run(&["check", "--lang", "script", "--json"]).exits(1).stdout().lines() {
-        assert!(!line.contains(" near "), "{line}");
+        assert!(line.contains(r#""code":"pattern""#) || !line.contains(" near "), "{line}");
     }
 }

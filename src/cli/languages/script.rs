@@ -38,8 +38,8 @@ fn run(launch: &Launch) -> io::Result<u8> {
     Ok(if script::run(launch.source, &settings)? { 0 } else { FAILED })
 }
 
-fn check(source: &Source, _: &Path, _: &LanguageFlags) -> Findings {
-    vec![(source.clone(), script::to_lua(source).err().into_iter().collect())]
+fn check(source: &Source, path: &Path, _: &LanguageFlags) -> Findings {
+    script::check(source, path)
 }
 
 fn explain(launch: &Launch) -> io::Result<u8> {

@@ -22,10 +22,7 @@ local built_in = {
   end,
   lfs = function()
     local function chdir(directory)
-      if type(directory) ~= "string" then
-        error("bad argument #1 to 'chdir' (string expected, got " .. type(directory) .. ")", 2)
-      end
-      local is_done, cause = host.chdir(directory)
+      local is_done, cause = host.chdir(import("argument").text("chdir", 1, directory))
       if is_done then
         return true
       end
@@ -42,18 +39,16 @@ local built_in = {
   end,
 }
 
-local gsub = string.gsub
-
 local function search_beside_script(name)
-  local stem, tried = gsub(name, "%.", "/"), ""
-  for _, ending in ipairs { ".fuse", "/init.fuse", ".lua" } do
-    local chunk, mistake = host.module(stem .. ending)
+  local tried = ""
+  for _, file in ipairs(host.module_files(name)) do
+    local chunk, mistake = host.module(file)
     if chunk then
-      return chunk, stem .. ending
+      return chunk, file
     elseif mistake then
       error(mistake, 0)
     end
-    tried = tried .. "\n\tno file '" .. stem .. ending .. "'"
+    tried = tried .. "\n\tno file '" .. file .. "'"
   end
   return tried .. (host.is_jailed and "\n\tfiles outside the jail are not searched" or "")
 end

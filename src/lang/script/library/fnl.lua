@@ -1,11 +1,12 @@
 -- `using fnl;`: mapping, filtering and folding.
 
-local source = import "source"
+local argument, source = import "argument", import "source"
 local items, values = source.items, source.values
 
 local fnl = {}
 
 function fnl.map(f, ...)
+  argument.callable("map", 1, f)
   local next_item = items(...)
   return function()
     local first, second = next_item()
@@ -19,6 +20,7 @@ function fnl.map(f, ...)
 end
 
 function fnl.filter(keep, ...)
+  argument.callable("filter", 1, keep)
   local next_item = items(...)
   local function sift(first, ...)
     if first == nil or keep(first, ...) then
@@ -32,6 +34,7 @@ function fnl.filter(keep, ...)
 end
 
 function fnl.reduce(f, from, result)
+  argument.callable("reduce", 1, f)
   local next_value = values(from)
   if result == nil then
     result = next_value()
@@ -42,7 +45,12 @@ function fnl.reduce(f, from, result)
   return result
 end
 
-local function fold(f, list, result, first, last, step)
+local function fold(name, f, list, result, step)
+  argument.callable(name, 1, f)
+  local first, last = 1, #argument.list(name, 2, list)
+  if step < 0 then
+    first, last = last, first
+  end
   if result == nil then
     result, first = list[first], first + step
   end
@@ -53,19 +61,23 @@ local function fold(f, list, result, first, last, step)
 end
 
 function fnl.foldl(f, list, initial)
-  return fold(f, list, initial, 1, #list, 1)
+  return fold("foldl", f, list, initial, 1)
 end
 
 function fnl.foldr(f, list, initial)
-  return fold(f, list, initial, #list, 1, -1)
+  return fold("foldr", f, list, initial, -1)
 end
 
 -- Whether some value's truth, or that of its test, is `wanted`. The test may be left out.
-local function finds(wanted, test, from, ...)
-  if from == nil then
-    test, from = nil, test
+local function finds(name, wanted, test, ...)
+  local next_value
+  if ... == nil or source.needs_table[test] then
+    next_value, test = values(test, ...), nil
+  else
+    test = test and argument.callable(name, 1, test)
+    next_value = values(...)
   end
-  for value in values(from, ...) do
+  for value in next_value do
     if test then
       value = test(value)
     end
@@ -77,11 +89,11 @@ local function finds(wanted, test, from, ...)
 end
 
 function fnl.any(...)
-  return finds(true, ...)
+  return finds("any", true, ...)
 end
 
 function fnl.all(...)
-  return not finds(false, ...)
+  return not finds("all", false, ...)
 end
 
 function fnl.sum(...)

@@ -1,6 +1,7 @@
 -- `using itr;`: making, joining and cutting iterators.
 
-local source = import "source"
+local argument, source = import "argument", import "source"
+local callable, number = argument.callable, argument.number
 local items, values = source.items, source.values
 local pack, unpack, huge = table.pack, table.unpack, math.huge
 
@@ -31,7 +32,7 @@ function itr.range(start, stop, step)
 end
 
 function itr.count(upcoming, step)
-  upcoming, step = upcoming or 1, step or 1
+  upcoming, step = number("count", 1, upcoming or 1), number("count", 2, step or 1)
   return function()
     local current = upcoming
     upcoming = current + step
@@ -40,7 +41,7 @@ function itr.count(upcoming, step)
 end
 
 function itr.rep(value, times)
-  times = times or huge
+  times = number("rep", 2, times or huge)
   return function()
     if times < 1 then
       return nil
@@ -107,7 +108,7 @@ end
 
 function itr.slice(from, first, last)
   local next_item, taken = items(from), 0
-  first, last = math.max(first, 1), last or huge
+  first, last = math.max(number("slice", 2, first), 1), number("slice", 3, last or huge)
   return function()
     if taken < first - 1 and first <= last then
       next_item, taken = skip(next_item, first - 1) and next_item or nothing, first - 1
@@ -122,7 +123,7 @@ end
 
 function itr.consume(from, count)
   local next_item = items(from)
-  return skip(next_item, count) and next_item or nothing
+  return skip(next_item, number("consume", 2, count)) and next_item or nothing
 end
 
 local function add(a, b)
@@ -131,7 +132,7 @@ end
 
 function itr.accumulate(from, f)
   local next_value, total = values(from), nil
-  f = f or add
+  f = callable("accumulate", 2, f or add)
   return function()
     local value = next_value()
     if value == nil or total == nil then
@@ -211,6 +212,7 @@ function itr.groupby(...)
 end
 
 function itr.head(count, ...)
+  count = number("head", 1, count)
   local next_value, list = values(...), {}
   for index = 1, count do
     list[index] = next_value()
@@ -222,6 +224,7 @@ function itr.head(count, ...)
 end
 
 function itr.tail(first, ...)
+  first = number("tail", 1, first)
   local next_value, list = values(...), {}
   skip(next_value, first - 1)
   for value in next_value do
@@ -242,8 +245,9 @@ function itr.allequal(...)
 end
 
 function itr.quantify(from, test)
-  local count = 0
-  for value in values(from) do
+  local next_value, count = values(from), 0
+  test = test and callable("quantify", 2, test)
+  for value in next_value do
     if test then
       value = test(value)
     end

@@ -18,11 +18,19 @@ local function bound(step, state, control)
   end
 end
 
+-- The functions of `pairs` and `ipairs`, which are nothing without the table that comes after them.
+source.needs_table = { [next] = true, [ipairs {}] = true }
+
 -- A function that gives the next item at each call.
 function source.items(from, state, control)
   local kind = type(from)
   if kind == "function" then
-    return state == nil and control == nil and from or bound(from, state, control)
+    if state ~= nil or control ~= nil then
+      return bound(from, state, control)
+    elseif source.needs_table[from] then
+      error("pass the table itself here, without 'pairs' or 'ipairs'", 0)
+    end
+    return from
   elseif kind == "string" then
     return gmatch(from, ".")
   elseif kind == "table" then

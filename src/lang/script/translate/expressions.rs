@@ -1,13 +1,11 @@
 //! Expressions. Operations inside operations get parentheses, so precedence never matters.
 
-use super::{Translator, Written, names};
+use super::literals::numeral;
+use super::{Mention, Translator, Written, names};
 use crate::lang::script::syntax::ast::{
-    Binary, Class, Expr, ExprKind, Extension, Field, Key, Number, Piece, Suffix, SuffixKind, Unary,
+    Binary, Class, Expr, ExprKind, Extension, Number, Piece, Suffix, SuffixKind, Unary,
 };
 use crate::lang::script::syntax::{SyntaxError, TWO_TO_THE_63};
-
-/// How many pieces of a string are joined at once. Lua's parser recurses for each `..`.
-const PIECES_AT_ONCE: usize = 32;
 
 impl<'a> Translator<'a> {
     pub(super) fn expressions(&mut self, expressions: &[Expr<'a>]) -> Written {
@@ -20,10 +18,11 @@ impl<'a> Translator<'a> {
         match &expression.kind {
             ExprKind::Nil => self.write("nil"),
             ExprKind::Boolean(value) => self.write(&value.to_string()),
-            ExprKind::Number(number) => self.write(&literal(*number)),
+            ExprKind::Number(number) => self.write(&numeral(*number)),
             ExprKind::String(pieces) => self.string(pieces)?,
             ExprKind::Pattern(pattern) => {
                 self.require(Extension::Re, "a pattern", span)?;
+                self.patterns.push(Mention { text: pattern.clone(), span });
                 self.open_runtime_call("pattern");
                 self.out.quote(pattern.as_bytes());
                 self.write(")");
@@ -119,7 +118,7 @@ impl<'a> Translator<'a> {
             }
             // The least integer is the one whole literal whose digits alone are not an integer.
             (Unary::Negate, ExprKind::Number(Number::Float(TWO_TO_THE_63))) => {
-                self.write(&literal(Number::Integer(i64::MIN)));
+                self.write(&numeral(Number::Integer(i64::MIN)));
                 return Ok(());
             }
             (Unary::Negate, _) => "-",
@@ -164,82 +163,7 @@ impl<'a> Translator<'a> {
         Ok(())
     }
 
-    fn string(&mut self, pieces: &[Piece<'a>]) -> Written {
-        let is_empty = |piece: &&Piece| matches!(piece, Piece::Bytes(bytes) if bytes.is_empty());
-        let pieces: Vec<_> = pieces.iter().filter(|piece| !is_empty(piece)).collect();
-        if pieces.is_empty() {
-            self.out.quote(b"");
-        }
-        let is_long = pieces.len() > PIECES_AT_ONCE;
-        for (index, group) in pieces.chunks(PIECES_AT_ONCE).enumerate() {
-            self.write(if index > 0 { " .. " } else { "" });
-            self.write(if is_long { "(" } else { "" });
-            for (index, piece) in group.iter().enumerate() {
-                self.write(if index > 0 { " .. " } else { "" });
-                match piece {
-                    Piece::Bytes(bytes) => self.out.quote(bytes),
-                    Piece::Interpolated(value) => {
-                        self.out.go_to(value.span);
-                        self.open_runtime_call("tostring");
-                        self.single(value)?;
-                        self.write(")");
-                    }
-                }
-            }
-            self.write(if is_long { ")" } else { "" });
-        }
-        Ok(())
-    }
-
-    fn format(&mut self, [template, value]: &[Expr<'a>; 2]) -> Written {
-        self.open_runtime_call("format");
-        self.expression(template)?;
-        match &value.kind {
-            // A list that is written out need not be built.
-            ExprKind::Table(fields) if fields.iter().all(|it| matches!(it.key, Key::Position)) => {
-                for field in fields {
-                    self.write(", ");
-                    self.expression(&field.value)?;
-                }
-            }
-            _ => {
-                self.write(", ");
-                self.open_runtime_call("spread");
-                self.expression(value)?;
-                self.write(")");
-            }
-        }
-        self.write(")");
-        Ok(())
-    }
-
-    fn table(&mut self, fields: &[Field<'a>], whole: &Expr) -> Written {
-        self.write("{");
-        self.separated(fields, |this, field| {
-            this.out.go_to(field.span);
-            this.key(&field.key, false)?;
-            this.expression(&field.value)
-        })?;
-        self.out.go_to_end(whole.span);
-        self.write("}");
-        Ok(())
-    }
-
-    /// Writes a key and its `=`, inside a table's braces or as a suffix.
-    pub(super) fn key(&mut self, key: &Key<'a>, is_suffix: bool) -> Written {
-        match key {
-            Key::Position => return Ok(()),
-            Key::Name(name) if is_suffix || names::is_keyword(name) => {
-                self.write(&names::member(name));
-            }
-            Key::Name(name) => self.write(name),
-            Key::Computed(key) => self.index(key)?,
-        }
-        self.write(" = ");
-        Ok(())
-    }
-
-    fn index(&mut self, key: &Expr<'a>) -> Written {
+    pub(super) fn index(&mut self, key: &Expr<'a>) -> Written {
         self.write("[");
         self.expression(key)?;
         self.write("]");
@@ -266,6 +190,7 @@ impl<'a> Translator<'a> {
     }
 
     fn chain(&mut self, value: &Expr<'a>, suffixes: &[Suffix<'a>]) -> Written {
+        self.modules.extend(required(value, suffixes));
         // Lua cannot write `object:end()`, which becomes `bind(object, "end")()`.
         for suffix in suffixes {
             if matches!(suffix.kind, SuffixKind::Method(name, _) if names::is_keyword(name)) {
@@ -305,14 +230,16 @@ impl<'a> Translator<'a> {
 /// One of the ways to write an expression.
 type Write<'a> = fn(&mut Translator<'a>, &Expr<'a>) -> Written;
 
-fn literal(number: Number) -> String {
-    match number {
-        // Only a hexadecimal literal wraps around.
-        Number::Integer(integer) if integer < 0 => format!("{integer:#x}"),
-        Number::Integer(integer) => integer.to_string(),
-        Number::Float(f64::INFINITY) => "1e999".to_owned(),
-        Number::Float(float) => format!("{float:?}"),
+/// The module, if a chain starts with `require("name")`.
+fn required(value: &Expr, suffixes: &[Suffix]) -> Option<Mention> {
+    if let ExprKind::Name("require") = value.kind
+        && let SuffixKind::Call(arguments) = &suffixes.first()?.kind
+        && let [Expr { kind: ExprKind::String(pieces), span }] = &arguments[..]
+        && let [Piece::Bytes(name)] = &pieces[..]
+    {
+        return Some(Mention { text: String::from_utf8(name.clone()).ok()?, span: *span });
     }
+    None
 }
 
 /// Whether the expression gives a boolean even if `&&` and `||` are Lua's `and` and `or`.

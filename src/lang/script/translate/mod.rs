@@ -8,6 +8,7 @@
 
 mod expressions;
 mod functions;
+mod literals;
 mod names;
 mod statements;
 mod writer;
@@ -19,8 +20,21 @@ use super::syntax::ast::Extension;
 use super::syntax::{self, SyntaxError};
 use crate::source::Span;
 
-/// The Lua for a script.
-pub fn translate(text: &str) -> Result<String, SyntaxError> {
+/// The Lua for a script, and what in it is looked at only once it runs.
+pub struct Translation {
+    pub lua: String,
+    /// The names that `require` is given as literals.
+    pub modules: Vec<Mention>,
+    pub patterns: Vec<Mention>,
+}
+
+/// The value of a literal, and where it stands.
+pub struct Mention {
+    pub text: String,
+    pub span: Span,
+}
+
+pub fn translate(text: &str) -> Result<Translation, SyntaxError> {
     let block = syntax::parse(text)?;
     let mut translator = Translator {
         text,
@@ -29,15 +43,17 @@ pub fn translate(text: &str) -> Result<String, SyntaxError> {
         scope: Vec::new(),
         function: Enclosing { has_varargs: true, is_in_loop: false },
         uses_runtime: false,
+        modules: Vec::new(),
+        patterns: Vec::new(),
     };
     translator.statements(&block)?;
-    let lua = translator.out.finish();
-    if !translator.uses_runtime {
-        return Ok(lua);
+    let mut lua = translator.out.finish();
+    if translator.uses_runtime {
+        let runtime = translator.names.unused("__runtime");
+        let gap = if lua.starts_with(['\n', ' ']) { "" } else { " " };
+        lua = format!("local {runtime} = require \"fusionscript\";{gap}{lua}");
     }
-    let runtime = translator.names.unused("__runtime");
-    let gap = if lua.starts_with(['\n', ' ']) { "" } else { " " };
-    Ok(format!("local {runtime} = require \"fusionscript\";{gap}{lua}"))
+    Ok(Translation { lua, modules: translator.modules, patterns: translator.patterns })
 }
 
 type Written = Result<(), SyntaxError>;
@@ -50,6 +66,8 @@ struct Translator<'a> {
     scope: Vec<Binding<'a>>,
     function: Enclosing,
     uses_runtime: bool,
+    modules: Vec<Mention>,
+    patterns: Vec<Mention>,
 }
 
 #[derive(PartialEq)]

@@ -147,7 +147,7 @@ impl<'a> Translator<'a> {
         let table = match source.kind {
             ExprKind::Name(name) if !names::is_keyword(name) => name.to_owned(),
             _ => {
-                let table = self.names.unused("__source");
+                let table = self.names.unused("__destructured");
                 self.write(&format!("local {table} = "));
                 self.expression(source)?;
                 table

@@ -3,18 +3,16 @@
 //! These functions give `nil` and a message where they fail. An error from Rust would reach a
 //! script's `pcall` as an object, where Lua's own are strings.
 
+use std::env;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{self, Path, PathBuf};
 use std::rc::Rc;
-use std::{env, fs};
 
-use mlua::chunk::ChunkMode;
 use mlua::{BString, Function, Lua, Table};
 
-use super::{Settings, ending};
-use crate::lang::script::translate::translate;
-use crate::source::{self, Access, Files, Missing, Source, paths};
+use super::modules::{Modules, module_files};
+use crate::source::{Access, Files, Missing};
 
 /// How the names of the library's files start in messages.
 pub const LIBRARY_PREFIX: &str = "fusionscript/";
@@ -25,7 +23,8 @@ macro_rules! library {
     };
 }
 
-const LIBRARY: [(&str, &str); 11] = library![
+const LIBRARY: [(&str, &str); 12] = library![
+    "argument",
     "boot",
     "class",
     "fnl",
@@ -47,13 +46,15 @@ fn answer<T>(result: Result<T, String>) -> mlua::Result<Answer<T>> {
 }
 
 /// Adds to Lua's standard library, and takes from it what a jail forbids.
-pub fn install(lua: &Lua, settings: &Settings) -> mlua::Result<()> {
-    let access = Rc::new(Access::new(settings.files.clone()));
-    let modules = Modules { directory: settings.directory.to_owned(), access: access.clone() };
+pub fn install(lua: &Lua, directory: &Path, files: &Files) -> mlua::Result<()> {
+    let access = Rc::new(Access::new(files.clone()));
+    let modules = Modules { directory: directory.to_owned(), access: access.clone() };
 
     let host = lua.create_table()?;
-    host.set("is_jailed", settings.files != Files::Anywhere)?;
+    host.set("is_jailed", *files != Files::Anywhere)?;
     host.set("library", lua.create_function(library)?)?;
+    let files_of = |_: &Lua, name: BString| Ok(module_files(&name.to_string()));
+    host.set("module_files", lua.create_function(files_of)?)?;
     let module = move |lua: &Lua, file: BString| answer(modules.load(lua, &file.to_string()));
     host.set("module", lua.create_function(module)?)?;
     let confine = move |_: &Lua, (name, is_entry): (BString, bool)| {
@@ -79,55 +80,6 @@ fn library(lua: &Lua, (name, globals): (String, Table)) -> mlua::Result<Function
     chunk.set_environment(globals).into_function()
 }
 
-struct Modules {
-    directory: PathBuf,
-    access: Rc<Access>,
-}
-
-impl Modules {
-    /// Compiles a `.fuse` or `.lua` file beside the script. Nothing if there is none in reach.
-    fn load(&self, lua: &Lua, file: &str) -> Result<Option<Function>, String> {
-        let Ok(path) = self.access.find(&self.directory, file) else { return Ok(None) };
-        let name = paths::shown(&path);
-        let unreadable = |cause: String| format!("cannot read {name}: {cause}");
-        let content = fs::read(&path).map_err(|error| unreadable(error.to_string()))?;
-        let code = if file.ends_with(".lua") {
-            let code = without_preamble(content);
-            let text = String::from_utf8_lossy(&code).into_owned();
-            ending::add_file(Source { name: name.clone(), text });
-            code
-        } else {
-            let text = source::decode(&content).map_err(unreadable)?;
-            translated(Source { name: name.clone(), text })?.into_bytes()
-        };
-        let chunk = lua.load(code).set_name(format!("@{name}")).set_mode(ChunkMode::Text);
-        chunk.into_function().map(Some).map_err(|error| match error {
-            mlua::Error::SyntaxError { message, .. } if message.contains(": ") => message,
-            other => unreadable(other.to_string()),
-        })
-    }
-}
-
-/// A mistake is put as Lua puts its own, since `require` raises it and a script may catch it.
-fn translated(module: Source) -> Result<String, String> {
-    let code = translate(&module.text).map_err(|error| {
-        format!("{}:{}: {}", module.name, module.position(error.span.start).0, error.message)
-    });
-    ending::add_file(module);
-    code
-}
-
-/// Drops a byte-order mark and a `#!` line, as Lua does when it reads a file itself.
-fn without_preamble(mut code: Vec<u8>) -> Vec<u8> {
-    if code.starts_with(b"\xef\xbb\xbf") {
-        code.drain(..3);
-    }
-    if code.starts_with(b"#") {
-        code.drain(..memchr::memchr(b'\n', &code).unwrap_or(code.len()));
-    }
-    code
-}
-
 /// The path to use in place of `name`, if that leads into the jail. To remove or rename is to
 /// change an entry and not what it links to, so then the folder that holds it must be inside too.
 fn confined(access: &Access, name: &[u8], is_entry: bool) -> Option<PathBuf> {
@@ -139,8 +91,14 @@ fn confined(access: &Access, name: &[u8], is_entry: bool) -> Option<PathBuf> {
     if name.contains(&0) {
         return None;
     }
-    let path = inside(&path::absolute(as_path(name)).ok()?)?;
-    (!is_entry || path.parent().and_then(inside).is_some()).then_some(path)
+    let name = as_path(name);
+    let path = inside(&path::absolute(name).ok()?)?;
+    if is_entry {
+        inside(path.parent()?)?;
+    }
+    // Lua quotes the path in its messages, so a name that needed no tidying stays as it is.
+    let is_plain = env::current_dir().is_ok_and(|it| it.join(name).as_os_str() == path.as_os_str());
+    Some(if is_plain { name.to_owned() } else { path })
 }
 
 fn as_path(name: &[u8]) -> &Path {

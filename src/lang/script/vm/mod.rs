@@ -8,9 +8,11 @@ mod clock;
 mod ending;
 mod host;
 mod memory;
+mod modules;
 mod output;
 mod stack;
 mod state;
+mod trial;
 
 use std::cell::Cell;
 use std::ffi::OsString;
@@ -19,12 +21,14 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::Duration;
 
-use mlua::{Function, Lua, LuaOptions, StdLib, Value, Variadic};
+use mlua::{Function, Lua, Value, Variadic};
 
 pub(super) use host::LIBRARY_PREFIX;
+pub(super) use modules::module_files;
+pub(super) use trial::{pattern_mistakes, refusal};
 
-use super::failure::{self, Failure};
-use super::translate::translate;
+use super::failure::Failure;
+use super::translate::{Translation, translate};
 use crate::source::{Files, Finding, Source};
 use crate::stack::on_big_stack;
 
@@ -44,8 +48,9 @@ pub struct Settings<'a> {
 pub fn run(script: &Source, settings: &Settings) -> io::Result<bool> {
     ending::prepare(script, settings.report);
     output::exit_when_unread();
+    let Settings { max_memory, timeout, .. } = *settings;
     let has_succeeded = on_big_stack(|| match translate(&script.text) {
-        Ok(code) => state::with_lua(settings.max_memory, settings.timeout, |lua| {
+        Ok(Translation { lua: code, .. }) => state::with_lua(max_memory, timeout, |lua| {
             let outcome = execute(lua, &script.name, &code, settings).unwrap_or_else(|error| {
                 let message = match error {
                     mlua::Error::SyntaxError { message, .. } => message,
@@ -77,7 +82,7 @@ fn execute(
     let arg = lua.create_sequence_from(arguments.iter())?;
     arg.set(0, name)?;
     lua.globals().set("arg", arg)?;
-    host::install(lua, settings)?;
+    host::install(lua, settings.directory, &settings.files)?;
 
     // The handler runs where the error is raised, while the calls are still there to see. Lua
     // skips it for an error in a finalizer.
@@ -103,13 +108,4 @@ fn describe(error: &Value) -> String {
     };
     let shown = can_be_shown.then(|| error.to_string().ok()).flatten();
     shown.unwrap_or_else(|| format!("the error is a {} value, not a message", error.type_name()))
-}
-
-/// The line and the reason, if Lua will not compile `code`.
-pub(super) fn refusal(code: &str) -> Option<(usize, String)> {
-    let lua = Lua::new_with(StdLib::NONE, LuaOptions::new()).ok()?;
-    let error = lua.load(code).set_name("=script").into_function().err()?;
-    let mlua::Error::SyntaxError { message, .. } = error else { return None };
-    let (_, line, reason) = failure::split_place(&message).unwrap_or(("", 1, &message));
-    Some((line, reason.to_owned()))
 }

@@ -1,6 +1,7 @@
 //! The calls under way, through all the coroutines that wait for one another.
 
 use std::ffi::{CStr, c_char, c_int};
+use std::ops::Range;
 use std::{mem, ptr};
 
 use mlua::{Lua, ffi};
@@ -8,7 +9,12 @@ use mlua::{Lua, ffi};
 use crate::lang::script::failure::Frame;
 
 /// How many calls of each coroutine are read. Lua takes linear time to find each one.
-const MAX_DEPTH: c_int = 1000;
+const INNER_CALLS: c_int = 1000;
+/// How many are read from its other end, if all of those were the library's.
+const OUTER_CALLS: c_int = 100;
+
+/// What a frame calls the code of a file that is in no function.
+pub const MAIN_CHUNK: &str = "the main chunk";
 
 /// The frames, as seen from a function that Lua has called.
 pub fn frames_of_caller(lua: &Lua) -> Vec<Frame> {
@@ -30,10 +36,30 @@ pub unsafe fn frames(thread: *mut ffi::lua_State, skipped: c_int) -> Vec<Frame> 
         {
             threads.push((inner, 0));
         }
-        let calls = |(thread, first)| (first..MAX_DEPTH).map_while(move |it| call(thread, it));
-        let calls = threads.into_iter().rev().flat_map(calls);
-        calls.filter_map(|call| frame(&call)).collect()
+        let read = |thread, levels: Range<c_int>| -> Vec<_> {
+            levels.map_while(|level| call(thread, level)).filter_map(|it| frame(&it)).collect()
+        };
+        let frames_of = |(thread, first)| {
+            let inner = read(thread, first..INNER_CALLS);
+            if !inner.is_empty() {
+                return inner;
+            }
+            let depth = depth(thread);
+            read(thread, (depth - OUTER_CALLS).max(INNER_CALLS)..depth)
+        };
+        threads.into_iter().rev().flat_map(frames_of).collect()
     }
+}
+
+/// How many calls are under way, found by bisection.
+///
+/// # Safety
+/// As for [`frames`].
+unsafe fn depth(thread: *mut ffi::lua_State) -> c_int {
+    (0..c_int::BITS - 1).rev().map(|bit| 1 << bit).fold(0, |depth, more| {
+        // SAFETY: see above.
+        if unsafe { call(thread, depth + more - 1) }.is_some() { depth + more } else { depth }
+    })
 }
 
 /// # Safety
@@ -77,7 +103,7 @@ unsafe fn frame(call: &ffi::lua_Debug) -> Option<Frame> {
     // SAFETY: the strings live as long as the call's function.
     let [source, kind, name] = [call.source, call.what, call.name].map(|it| unsafe { text(it) });
     let function = match (kind.as_str(), name.as_str()) {
-        ("main", _) => "the main chunk".to_owned(),
+        ("main", _) => MAIN_CHUNK.to_owned(),
         (_, "" | "?" | "for iterator") => format!("the function at line {}", call.linedefined),
         _ => format!("function '{name}'"),
     };

@@ -66,6 +66,9 @@ end
 
 -- The first value, to go into a string. Nil if there is none.
 local function first_text(subject, capture)
+  if capture.node.how == "text" then
+    return matched(subject, capture)
+  end
   local values = evaluate(subject, capture, { n = 0 })
   local kind = type(values[1])
   if values.n > 0 and kind ~= "string" and kind ~= "number" then

@@ -2,6 +2,7 @@
 --
 --   text → syntax.lua → tree → matcher.lua → function → what it captured → captures.lua → values
 
+local argument = import "argument"
 local parse = import "re/syntax"
 local compile_tree = import "re/matcher"
 local captures = import "re/captures"
@@ -18,20 +19,13 @@ end
 -- Patterns by their text, so that a literal in a loop is compiled once.
 local compiled = setmetatable({}, { __mode = "v" })
 
-local function text_argument(value, what)
-  if type(value) ~= "string" and type(value) ~= "number" then
-    error(what .. " must be a string, not a " .. type(value) .. " value", 0)
-  end
-  return value .. ""
-end
-
 function re.compile(pattern, definitions)
   if getmetatable(pattern) == Pattern then
     return pattern
   end
-  local text = text_argument(pattern, "a pattern")
+  local text = argument.text("compile", 1, pattern)
   if definitions then
-    return new(parse(text, definitions, Pattern))
+    return new(parse(text, argument.list("compile", 2, definitions), Pattern))
   end
   pattern = compiled[text] or new(parse(text, {}, Pattern))
   compiled[text] = pattern
@@ -48,7 +42,11 @@ local function first_position(subject, start)
 end
 
 function Pattern:match(subject, start)
-  subject = text_argument(subject, "the subject")
+  if getmetatable(self) ~= Pattern then
+    error("'match' is a method, and is called as pattern:match(text)", 0)
+  end
+  subject = argument.text("match", 1, subject)
+  start = start and argument.number("match", 2, start)
   local after, last = self.matcher(subject, first_position(subject, start), nil)
   if not (after and last) then
     return after
@@ -61,7 +59,8 @@ function re.match(subject, pattern, start)
 end
 
 function re.find(subject, pattern, start)
-  subject = text_argument(subject, "the subject")
+  subject = argument.text("find", 1, subject)
+  start = start and argument.number("find", 3, start)
   local matcher = re.compile(pattern).matcher
   for position = first_position(subject, start), #subject + 1 do
     local after = matcher(subject, position, nil)
@@ -74,8 +73,10 @@ end
 
 -- This is the pattern `{~ (pattern -> replacement / .)* ~}`.
 function re.gsub(subject, pattern, replacement)
-  pattern = re.compile(pattern)
-  if pattern.replacement ~= replacement or not pattern.replacer then
+  subject, pattern = argument.text("gsub", 1, subject), re.compile(pattern)
+  if not replacement then
+    argument.refuse("gsub", 3, "string, table or function", type(replacement))
+  elseif pattern.replacement ~= replacement or not pattern.replacer then
     local definitions = { pattern = pattern, replacement = replacement }
     pattern.replacer = re.compile("{~ (%pattern -> replacement / .)* ~}", definitions)
     pattern.replacement = replacement

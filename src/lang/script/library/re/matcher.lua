@@ -11,7 +11,7 @@ local byte, sub, pack = string.byte, string.sub, table.pack
 -- `scope` is the grammar around a node: its `rules`, their `matchers`, and which are `empty`.
 local function rule(name, scope)
   if not scope then
-    error("rule '" .. name .. "' used outside a grammar", 0)
+    error("rule '" .. name .. "' used outside a grammar (text goes in quotes)", 0)
   end
   return scope.rules[name] or error("rule '" .. name .. "' undefined in given grammar", 0)
 end
@@ -134,6 +134,8 @@ function compilers.repetition(node, scope)
       local after, new_last = body(subject, position, last)
       if not after then
         return count > least and position or nil, last
+      elseif after == position and new_last == last then
+        break -- Every further round would be the same.
       end
       position, last = after, new_last
     end

@@ -42,7 +42,8 @@ Parser.__index = Parser
 function Parser:fail(problem)
   local rest = sub(self.text, self.position, self.position + 20)
   local place = rest == "" and "at its end" or "near '" .. rest .. "'"
-  error("pattern error " .. place .. ": " .. problem, 0)
+  local hint = find(rest, "^[|\\$^]") and " (a pattern is not a regular expression)" or ""
+  error("pattern error " .. place .. ": " .. problem .. hint, 0)
 end
 
 -- Takes what the Lua pattern matches, and gives its capture.
@@ -159,7 +160,11 @@ function Parser:suffix(node)
     local least, most = sign == "-" and 0 or count, sign ~= "+" and count or nil
     return { kind = "repetition", least = least, most = most, node }
   elseif self:take("^=>") then
-    return { kind = "check", with = self:defined(self:token(NAME)), node }
+    local with = self:defined(self:token(NAME))
+    if type(with) ~= "function" then
+      error("=> needs a function, not a " .. type(with), 0)
+    end
+    return { kind = "check", with = with, node }
   elseif self:take("^%->") then
     if self:token("^{}") then
       return { kind = "capture", how = "table", node }

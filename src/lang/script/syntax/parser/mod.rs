@@ -2,6 +2,7 @@
 
 mod definitions;
 mod expressions;
+mod hints;
 mod literals;
 mod statements;
 
@@ -117,11 +118,8 @@ impl<'a> Parser<'a> {
             (_, "\"" | "'") => ("a string".to_owned(), span),
             _ => (format!("`{}`", text.escape_debug()), span),
         };
-        let error = SyntaxError::new(format!("expected {expected}, found {found}"), span);
-        match expressions::binary(text) {
-            Some(_) => error.hint("an operator comes before its operands, as in `(+ a b)`"),
-            None => error,
-        }
+        let message = format!("expected {expected}, found {found}");
+        SyntaxError { message, span, hint: hints::between(self.previous.text, text) }
     }
 
     /// From `start` to the last token taken.

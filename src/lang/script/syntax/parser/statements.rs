@@ -1,6 +1,6 @@
 //! Statements and blocks.
 
-use super::{Context, Parsed, Parser};
+use super::{Context, Parsed, Parser, hints};
 use crate::lang::script::syntax::SyntaxError;
 use crate::lang::script::syntax::ast::{
     Block, Destructuring, Expr, Extension, Range, Statement, StatementKind, Target,
@@ -220,8 +220,13 @@ impl<'a> Parser<'a> {
         if !self.at(",") && !self.at("=") {
             return match first {
                 call if call.is_call() => Ok(StatementKind::Call(call)),
-                place if place.is_assignable() => Err(self.unexpected("`=` or a call")),
-                other => Err(SyntaxError::new("an expression is not a statement", other.span)),
+                place if place.is_assignable() && !self.token.starts_line => {
+                    Err(self.unexpected("`=` or a call"))
+                }
+                Expr { span, .. } => Err(SyntaxError {
+                    hint: hints::not_a_statement(&self.lexer.text[span.range()]),
+                    ..SyntaxError::new("an expression is not a statement", span)
+                }),
             };
         }
         let mut places = vec![assignable(first)?];
