@@ -44,7 +44,8 @@ function runtime.spread(value)
     return value
   end
   local metatable = getmetatable(value)
-  if #value == 0 and type(metatable) == "table" and rawget(metatable, "__tostring") then
+  local prints_itself = type(metatable) == "table" and rawget(metatable, "__tostring")
+  if prints_itself and (#value == 0 or value[1] == nil) then
     return value
   end
   return unpack(value)
