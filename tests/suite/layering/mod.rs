@@ -84,7 +84,8 @@ fn broken_rule(module: &str, path: &str) -> Option<&'static str> {
     let is_foreign = language(path).is_some_and(|it| Some(it) != language(module));
     let rules = [
         (
-            among(module, &["source", "ir", "interp", "jit", "stream"]) && within(path, LANG),
+            among(module, &["source", "ir", "interp", "jit", "stream", "serve"])
+                && within(path, LANG),
             "this layer knows no language",
         ),
         (
@@ -92,7 +93,7 @@ fn broken_rule(module: &str, path: &str) -> Option<&'static str> {
             "only lang/mod.rs chooses a language",
         ),
         (
-            among(module, &["source", "ir", "lang"])
+            among(module, &["source", "ir", "lang", "serve"])
                 && among(path, &["interp", "jit", "engine", "stream", "cli"]),
             "this layer knows no engine",
         ),

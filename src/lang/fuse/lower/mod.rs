@@ -152,12 +152,9 @@ impl<'p> Lowering<'p, '_> {
         });
     }
 
-    /// The `Err` for a failure that is a fault of validation. Any other failure goes on its way.
+    /// The `Err` for a failure that is a fault of validation.
     fn fault_as_err(&mut self, failure: Operand, ty: &Type) -> Operand {
-        let payload = self.emit(Op::Payload, &[failure]);
-        let is_fault = self.native(&problem::IS_FAULT, &[payload]);
-        let on_error = self.frame.on_error;
-        self.frame.builder.unless(Test::IS_TRUE, is_fault, |it| it.send(failure, on_error));
+        let payload = self.fault_in(failure);
         let convert =
             if *ty == Type::ERROR { &problem::TO_ERROR } else { &problem::TO_VALIDATION_ERROR };
         let error = self.native(convert, &[payload]);

@@ -154,7 +154,7 @@ impl Lowering<'_, '_> {
                 };
                 self.attempt(Op::Update, &[whole, key, part], step.place)
             }
-            // A field of what has no value is never assigned to, so that is left to fail here too.
+            // A step into an optional, or one from a type without values, which nothing reaches.
             _ => {
                 self.require_present(whole, step.place);
                 inner(self, whole)

@@ -64,16 +64,22 @@ impl Lowering<'_, '_> {
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let handler = self.handler(|this, failure| {
-            let payload = this.emit(Op::Payload, &[failure]);
-            let is_fault = this.native(&problem::IS_FAULT, &[payload]);
-            let on_error = this.frame.on_error;
-            this.frame.builder.unless(Test::IS_TRUE, is_fault, |it| it.send(failure, on_error));
+            let payload = this.fault_in(failure);
             let site = place.map_or(Site::UNKNOWN, |place| this.site(place));
             let operands = [&[payload], steps].concat();
             let fault = this.frame.builder.emit_at(Op::native(&problem::WITHIN), &operands, site);
-            this.frame.builder.send(fault, on_error);
+            this.frame.builder.send(fault, this.frame.on_error);
         });
         self.handling(handler, work)
+    }
+
+    /// The payload of a failure that is a fault. Any other failure goes on its way.
+    pub(super) fn fault_in(&mut self, failure: Operand) -> Operand {
+        let payload = self.emit(Op::Payload, &[failure]);
+        let is_fault = self.native(&problem::IS_FAULT, &[payload]);
+        let on_error = self.frame.on_error;
+        self.frame.builder.unless(Test::IS_TRUE, is_fault, |it| it.send(failure, on_error));
+        payload
     }
 
     /// A block that fails with this fault.
