@@ -17,16 +17,42 @@ pub fn check(source: &Source, path: &Path) -> Vec<(Source, Vec<Finding>)> {
         queue: VecDeque::from([(source.clone(), script.clone())]),
         seen: HashSet::from([script]),
         findings: Vec::new(),
+        uses_standard: false,
     };
-    let mut checked = Vec::new();
+    let mut checked: Vec<(Source, Vec<Finding>)> = Vec::new();
+    let mut if_without_standard = None;
     while let Some((source, path)) = checker.queue.pop_front() {
         match parse(&source.text) {
-            Ok(elements) => checker.elements(&elements, &paths::directory_of(&path)),
+            Ok(elements) => {
+                checker.elements(&elements, &paths::directory_of(&path));
+                if checked.is_empty() {
+                    if_without_standard = forgotten_standard(&elements);
+                }
+            }
             Err(finding) => checker.findings.push(finding),
         }
         checked.push((source, checker.findings.split_off(0)));
     }
+    if let Some(finding) = if_without_standard.filter(|_| !checker.uses_standard) {
+        let (_, findings) = &mut checked[0];
+        findings.push(finding);
+        findings.sort_by_key(|finding| finding.span.start);
+    }
     checked
+}
+
+/// The warning for a script without `Use: Standard`, which would run and do nothing. It looks into
+/// no function, since a library can leave the `Use` to its importer.
+fn forgotten_standard(elements: &[Element]) -> Option<Finding> {
+    elements.iter().find_map(|element| match Command::named(&element.text) {
+        Some(Command::Define | Command::Import | Command::Use) => None,
+        Some(command) if !command.is_core() => {
+            let message = format!("`{}` is an ordinary name here, not a command", element.text);
+            let warning = Finding::new(Problem::Warning("missing_use"), element.span, message);
+            Some(warning.hint(Some("start the script with `Use: Standard`".to_owned())))
+        }
+        _ => forgotten_standard(&element.children),
+    })
 }
 
 struct Checker {
@@ -34,6 +60,8 @@ struct Checker {
     seen: HashSet<PathBuf>,
     /// Those of the current file.
     findings: Vec<Finding>,
+    /// Whether any file so far says `Use: Standard`.
+    uses_standard: bool,
 }
 
 impl Checker {
@@ -50,7 +78,9 @@ impl Checker {
 
     fn interface(&mut self, element: &Element) {
         let name = element.literal();
-        if name.to_lowercase() != STANDARD {
+        if name.to_lowercase() == STANDARD {
+            self.uses_standard = true;
+        } else {
             self.warn("unknown_interface", element, unknown_interface(&name));
         }
     }

@@ -87,7 +87,8 @@ impl Interpreter {
         arguments: &[Value],
         mut output: impl Write,
     ) -> Result<Value, Error> {
-        let source = Source { name: "script".to_owned(), text: script.to_owned() };
+        let text = script.strip_prefix('\u{feff}').unwrap_or(script).to_owned();
+        let source = Source { name: "script".to_owned(), text };
         let file = File { source, directory: current_directory() };
         self.with_machine(&mut io::empty(), &mut output, |machine| {
             machine.run(file, arguments, true)

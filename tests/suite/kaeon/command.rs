@@ -60,6 +60,21 @@ fn check_follows_imports_and_runs_nothing() {
 }
 
 #[test]
+fn check_notices_a_forgotten_use() {
+    let check = |script: &str| {
+        let sandbox = Sandbox::new();
+        sandbox.write("main.op", script).write("uses.op", "Use: Standard");
+        sandbox.run(&["check", "main.op"]).exits(0).stdout()
+    };
+    let report = check("x: add: 1, 2\nLog Line: x");
+    assert!(report.contains("main.op:1:4: warning: `add` is an ordinary name"), "{report}");
+    assert_eq!(report.matches("warning:").count(), 1, "{report}");
+    for script in ["Import: uses.op\nLog: a", "Define: f: Log: a", "x: \"Log\""] {
+        assert!(!check(script).contains("warning:"), "{script}");
+    }
+}
+
+#[test]
 fn the_workloads_are_right_at_small_sizes() {
     for (name, size, result) in
         [("collatz", "100", "97 118\n"), ("fib", "15", "610\n"), ("sieve", "1000", "168\n")]

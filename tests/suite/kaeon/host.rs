@@ -92,3 +92,9 @@ fn limits_and_a_full_output_end_a_run() {
     let error = small.run("Use: Standard\nLog: a\nCatch\nLoop", &[], &mut [0; 4][..]).unwrap_err();
     assert!(error.to_string().contains("cannot write the output"));
 }
+
+#[test]
+fn a_byte_order_mark_is_no_part_of_a_script() {
+    let result = Interpreter::new().run("\u{feff}Return: a", &[], std::io::sink());
+    assert_eq!(result.unwrap(), Value::Text("a".to_owned()));
+}

@@ -33,8 +33,9 @@ impl Machine<'_> {
         place: &Place,
         wants_state: bool,
     ) -> Outcome {
+        self.check_time_and_depth(place)?;
         let level = self.frame.depth.level + 1;
-        let outer = self.push_frame(base, Depth { level, call: level, call_state: None }, place)?;
+        let outer = self.push_frame(base, Depth { level, call: level, call_state: None });
         let marks = self.scopes.mark_call();
         let ending = if function.needs_state {
             self.in_new_state(&function.body, place)
@@ -54,11 +55,10 @@ impl Machine<'_> {
 
     /// Starts a frame whose arguments lie from `base` up, and gives the one to go back to.
     #[inline(always)]
-    fn push_frame(&mut self, base: usize, depth: Depth, place: &Place) -> Result<Frame, Stop> {
-        self.check_time_and_depth(place)?;
+    fn push_frame(&mut self, base: usize, depth: Depth) -> Frame {
         let arguments = base..self.stack.len();
         self.stack.push(Value::NULL);
-        Ok(mem::replace(&mut self.frame, Frame { arguments, depth, has_broken: false }))
+        mem::replace(&mut self.frame, Frame { arguments, depth, has_broken: false })
     }
 
     #[inline(never)]
@@ -86,9 +86,10 @@ impl Machine<'_> {
         first: usize,
         place: &Place,
     ) -> Outcome {
+        self.check_time_and_depth(place)?;
         let base = self.stack.len();
         let depth = Depth { level: self.frame.depth.level + 1, ..self.frame.depth };
-        let outer = self.push_frame(base, depth, place)?;
+        let outer = self.push_frame(base, depth);
         let ending = self.in_state(state, block, first);
         self.frame = outer;
         self.stack.truncate(base);

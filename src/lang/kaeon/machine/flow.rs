@@ -15,9 +15,8 @@ pub fn general(machine: &mut Machine, node: &Node) -> Outcome {
         Some(Command::Use) => return machine.use_interfaces(node),
         Some(Command::Global) => return machine.declare_globals(node),
         Some(Command::Throw) => {
-            return Err(
-                machine.fail(Fault::Thrown("this exception is not caught".into()), &node.place)
-            );
+            let exception = Fault::Thrown("this exception is not caught".into());
+            return Err(machine.fail(exception, &node.place));
         }
         _ => {}
     }
@@ -52,8 +51,8 @@ impl Machine<'_> {
         outcome
     }
 
-    /// Runs a block from its `first` node on, in `scope`, and gives each
-    /// node's value to `take`. A `Break` is left for the parent to deal with.
+    /// Runs a block from its `first` node on, in `scope`, and gives each node's value to `take`.
+    /// A `Break` is left for the parent to deal with.
     #[inline(always)]
     pub(super) fn siblings(
         &mut self,

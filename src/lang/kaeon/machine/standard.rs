@@ -103,8 +103,9 @@ impl Machine<'_> {
             }
             Substring => {
                 let length = self.length(a)?;
+                let start = self.position(b, length + 1)?;
                 let end = if count > 2 { self.position(c, length + 1)? } else { length };
-                self.substring(a, self.position(b, end + 1)?, end)?
+                self.substring(a, start, end)?
             }
         })
     }
@@ -155,12 +156,13 @@ impl Machine<'_> {
 
     /// The characters from position `start` up to `end`.
     fn substring(&mut self, value: Value, start: usize, end: usize) -> Result<Value, Fault> {
-        let text = self.text(value)?;
-        let is_ascii = self.length(value)? == text.len();
-        let part = if is_ascii {
-            text[start..end].to_owned()
-        } else {
-            text.chars().skip(start).take(end - start).collect()
+        if end < start {
+            let (start, end) = (start + 1, end + 1);
+            return Err(Fault::Thrown(format!("the end, {end}, is before the start, {start}")));
+        }
+        let part = match value.as_text() {
+            Some(text) => self.heap.texts.part(text, start..end).to_owned(),
+            None => self.text(value)?.chars().take(end).skip(start).collect(),
         };
         self.new_text(part)
     }

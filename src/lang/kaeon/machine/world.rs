@@ -9,7 +9,7 @@ use super::fault::{Fault, Outcome};
 use crate::lang::kaeon::commands::{STANDARD, unknown_interface};
 use crate::lang::kaeon::host::HostCommand;
 use crate::lang::kaeon::memory::Value;
-use crate::lang::kaeon::tree::Node;
+use crate::lang::kaeon::tree::{Node, Place};
 use crate::source::{Access, Missing, decode, paths};
 
 /// No more unknown interfaces than this get a warning.
@@ -28,21 +28,21 @@ impl Machine<'_> {
     pub(super) fn use_interfaces(&mut self, node: &Node) -> Outcome {
         for child in &node.children.nodes {
             let name = self.text(child.literal).unwrap_or_default().into_owned();
-            if !self.use_interface(&name.to_lowercase())
-                && self.unknown_interfaces.len() < MOST_WARNINGS
-                && self.unknown_interfaces.insert(name.to_lowercase())
-            {
-                self.flush().map_err(|fault| self.fail(fault, &child.place))?;
-                let (source, span) = (&child.place.file.source, child.place.span);
-                (self.world.warn)(&source.annotate(
-                    span,
-                    "warning",
-                    &unknown_interface(&name),
-                    None,
-                ));
+            if !self.use_interface(&name.to_lowercase()) {
+                self.warn_once(&name, &child.place).map_err(|it| self.fail(it, &child.place))?;
             }
         }
         Ok(Value::NULL)
+    }
+
+    fn warn_once(&mut self, interface: &str, place: &Place) -> Result<(), Fault> {
+        let warned = &mut self.unknown_interfaces;
+        if warned.len() < MOST_WARNINGS && warned.insert(interface.to_lowercase()) {
+            self.flush()?;
+            let message = unknown_interface(interface);
+            (self.world.warn)(&place.file.source.annotate(place.span, "warning", &message, None));
+        }
+        Ok(())
     }
 
     /// Whether there is one of that name, which is in lower case.
@@ -136,7 +136,9 @@ pub fn current_directory() -> PathBuf {
 }
 
 fn cannot(verb: &str, path: &Path, cause: io::Error) -> Fault {
-    Fault::Thrown(format!("cannot {verb} {}: {cause}", paths::shown(path)))
+    let shown = paths::shown(path);
+    let name = if shown.is_empty() { "the current directory" } else { &shown };
+    Fault::Thrown(format!("cannot {verb} {name}: {cause}"))
 }
 
 fn without_line_break(mut text: String) -> String {

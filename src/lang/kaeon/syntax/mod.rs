@@ -53,7 +53,7 @@ struct Parser<'t> {
     path: Vec<Element>,
     /// The lines under which a later one may belong, each indented more than the one before.
     lines: Vec<OpenLine<'t>>,
-    /// The first indentation in the file.
+    /// How much more the first line that belongs under another is indented.
     step: Option<&'t str>,
 }
 
@@ -94,11 +94,11 @@ impl<'t> Parser<'t> {
 
     /// Where in the path the parent of a line with this indentation is.
     fn parent_of_line(&mut self, indentation: &'t str, span: Span) -> Result<usize, Finding> {
-        self.step = self.step.or(Some(indentation).filter(|step| !step.is_empty()));
         while let Some(line) = self.lines.last() {
             if line.indentation.starts_with(indentation) {
                 self.lines.pop();
-            } else if indentation.starts_with(line.indentation) {
+            } else if let Some(step) = indentation.strip_prefix(line.indentation) {
+                self.step.get_or_insert(step);
                 return Ok(line.anchor);
             } else {
                 return Err(syntax_error(span, "this indentation mixes tabs and spaces")
@@ -131,7 +131,9 @@ impl<'t> Parser<'t> {
                 Piece::Token(Token::Restore(span)) => {
                     level = remembered.pop().ok_or_else(|| {
                         let bracket = &self.text[span.range()];
+                        let hint = "brackets end with their line: indent the lines that follow";
                         syntax_error(span, format!("`{bracket}` closes nothing on this line"))
+                            .hint(Some(hint.to_owned()))
                     })?;
                 }
             }
