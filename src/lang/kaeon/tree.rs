@@ -83,6 +83,14 @@ pub struct File {
 }
 
 impl Block {
+    /// Whether the siblings start with a `Break`, and the others have no bearing on how it runs.
+    pub fn is_conditional(&self) -> bool {
+        use Command::{Break, Catch, Loop};
+        self.nodes.first().is_some_and(|first| first.form == Form::Command(Break))
+            && self.declarations.is_empty()
+            && !self.nodes.iter().any(|node| matches!(node.form, Form::Command(Catch | Loop)))
+    }
+
     /// Whether the siblings simply run in turn and give a value each, unless one ends their parent.
     pub fn is_straight(&self) -> bool {
         use Command::{Break, Catch, Execute, In, Loop};

@@ -11,7 +11,9 @@ use super::actions::action;
 use super::fault::{Outcome, Stop};
 use super::flow::general;
 use super::formulas::{command_on_words, is_argument, specialise};
-use super::shortcuts::{append, call, computation, otherwise, scope, set, unusual_formula, word};
+use super::shortcuts::{
+    append, call, computation, conditional, otherwise, scope, set, unusual_formula, word,
+};
 use crate::lang::kaeon::commands::Command;
 use crate::lang::kaeon::memory::{Reading, Value};
 use crate::lang::kaeon::tree::{Block, Form, Node};
@@ -53,6 +55,7 @@ fn shortcut(form: Form, block: &Block) -> Option<Routine> {
     use Command::{Append, Else, Loop, Null, Scope, Set, Split};
     let children = &*block.nodes;
     Some(match (form, children) {
+        (Form::Command(Scope), _) if block.is_conditional() => conditional,
         (Form::Command(Scope | Null | Split), _) => scope,
         (Form::Command(Else), _) => otherwise,
         _ if !block.is_straight() => return None,

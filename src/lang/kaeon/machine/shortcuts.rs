@@ -8,10 +8,24 @@ use crate::lang::kaeon::commands::Command;
 use crate::lang::kaeon::memory::{Caveat, Value};
 use crate::lang::kaeon::tree::{Form, Node};
 
-#[inline(never)]
+/// `Scope { Break: … }`, the language's `if`. A `Break` binds nothing, so the scope need not open
+/// unless the rest is to run.
+pub fn conditional(machine: &mut Machine, node: &Node) -> Outcome {
+    match machine.evaluate(&node.children.nodes[0]) {
+        Ok(_) => scope_from(machine, node, 1),
+        Err(Stop::Break) => Ok(Value::NULL),
+        Err(stop) => Err(stop),
+    }
+}
+
 pub fn scope(machine: &mut Machine, node: &Node) -> Outcome {
+    scope_from(machine, node, 0)
+}
+
+#[inline(never)]
+fn scope_from(machine: &mut Machine, node: &Node, first: usize) -> Outcome {
     let scope = machine.scopes.mark();
-    let ending = machine.siblings(&node.children, 0, scope.into(), |_, _| ());
+    let ending = machine.siblings(&node.children, first, scope.into(), |_, _| ());
     machine.scopes.close(scope);
     match ending {
         Ok(()) | Err(Stop::Break) => Ok(Value::NULL),
