@@ -45,6 +45,25 @@ hint: it may be null: use `??`, `?.`, `?!` or `match`
 }
 
 #[test]
+fn habits_from_other_languages_get_hints() {
+    let hints = [
+        ("x += 1", "there is no `+=`: write `x = x + …`"),
+        ("elif x:", "write `else if`"),
+        ("print(not x)", "write `!`"),
+        ("// note", "a comment starts with `#`"),
+        ("if x = 1:", "`==` compares"),
+        ("if x: return", "a block starts on the next line"),
+        ("print(.5)", "a number starts with a digit"),
+        ("print(a && b)", "write `and`"),
+        ("let x: Float = 1", "write a point"),
+        ("json.encod(1)", "did you mean `encode`?"),
+    ];
+    for (line, hint) in hints {
+        run(format!("app \"a\":\n  {line}\n")).exits(1).says(&format!("\nhint: {hint}"));
+    }
+}
+
+#[test]
 fn an_unclosed_string_is_refused() {
     run("app \"a\":\n  print(\"a\\\")\n").exits(1).says("2:9: error: this `\"` is not closed");
 }

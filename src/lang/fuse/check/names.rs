@@ -148,7 +148,9 @@ impl<'a> Checker<'a> {
             }
             Item::Type(ty @ Type::Enum(_)) => format!("{} has no variant `{text}`", self.shown(ty)),
             Item::Config(id) => format!("`{}` has no field `{text}`", self.program[*id].name),
-            _ => format!("there is no `{text}` in this: it is {}", owner.description()),
+            Item::Module(_) => format!("this standard module has no `{text}`"),
+            Item::Type(ty) => format!("the type {} has no `{text}`", self.shown(ty)),
+            _ => format!("{} has no `{text}`", owner.description()),
         };
         self.report(UNKNOWN_NAME, name.span, message);
         self.advise(suggestion(text, self.member_names(owner)));

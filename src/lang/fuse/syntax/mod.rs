@@ -1,6 +1,7 @@
 //! Source text to syntax tree.
 
 pub mod ast;
+mod hints;
 mod layout;
 mod lexer;
 mod parser;

@@ -14,6 +14,7 @@ mod types;
 use std::collections::HashMap;
 
 use super::ast::{File, Name};
+use super::hints::hint;
 use super::lexer::{Lexed, tokenize};
 use super::token::{Kind, Token};
 use super::{MAX_NESTING, syntax_error};
@@ -233,7 +234,10 @@ impl<'a> Parser<'a> {
         if line.any(|token| token.kind == Kind::Invalid) {
             return Err(Reported);
         }
-        self.fail(found.span, format!("expected {what}, found {}", found.description()))
+        let message = format!("expected {what}, found {}", found.description());
+        let hint = hint([self.tokens[self.next.saturating_sub(1)], found, self.ahead(1)]);
+        self.errors.push(syntax_error(found.span, message).hint(hint));
+        Err(Reported)
     }
 
     fn fail<T>(&mut self, span: Span, message: impl Into<String>) -> Parsed<T> {
