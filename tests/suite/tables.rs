@@ -290,3 +290,36 @@ fn a_table_is_written_with_any_delimiter_and_without_nulls() {
     written(&["--each", "--skip-null"], r#"[null,{"a":1},null]"#).prints("a\n1\n");
     read("in", row, &["--out-delimiter", ";"]).exits(2).says("--to csv");
 }
+
+#[test]
+fn a_row_reads_the_same_whatever_stands_around_it() {
+    // A row takes the quick way only after a sound one, and well before the end of its block.
+    let (header, sound) = ("id,name,note\n", "7,x,y\n".repeat(30));
+    let long = format!("1,{},z\n", "n".repeat(200));
+    for row in [
+        "1,é,\n",
+        "1,,\r\n",
+        "1,2,3\r\r\n",
+        "1,2,3\r4,5,6\n",
+        "1,2\n",
+        "1,2,3,4\n",
+        "1,2,3,\n",
+        "id,name,note\n",
+        "id ,name,note\n",
+        "ids,name,note\n",
+        "\u{FEFF}1,2,3\n",
+        ",,\n",
+        " 1,2,3\n",
+        "# a,b,c\n",
+        "1,\"2,2\",3\n",
+        "1,2,a\"b\n",
+        "1,2,\"3\"\n",
+        &long,
+    ] {
+        let [last, followed] =
+            ["", &sound].map(|rest| read("in.csv", format!("{header}{sound}{row}{rest}"), &[]));
+        assert_eq!(followed.err, last.err, "{row:?}");
+        let rest = "{\"id\":\"7\",\"name\":\"x\",\"note\":\"y\"}\n".repeat(30);
+        assert_eq!(followed.stdout(), last.stdout() + &rest, "{row:?}");
+    }
+}

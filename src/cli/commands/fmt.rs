@@ -7,6 +7,8 @@ use std::process::ExitCode;
 use tempfile::NamedTempFile;
 
 use crate::cli::ending::{self, FAILED};
+use crate::cli::flags::LanguageFlags;
+use crate::cli::languages;
 use crate::cli::show::difference;
 use crate::cli::sources::{self, STANDARD_INPUT};
 use crate::lang::fusion::format::format;
@@ -39,6 +41,9 @@ fn format_file(path: &Path, check: bool) -> io::Result<u8> {
     let source = sources::read(path)?;
     let formatted = match on_big_stack(|| format(&source.text)) {
         Ok(formatted) => formatted,
+        Err(_) if !languages::is_fusion(path, &LanguageFlags::default()) => {
+            return Err(languages::of(&source, &LanguageFlags::default())?.lacks("`fusion fmt`"));
+        }
         Err(error) => {
             eprintln!("{}", error.render(&source));
             return Ok(FAILED);

@@ -36,6 +36,8 @@ pub(super) struct RowDecoder {
     is_all_valid: bool,
     /// Those of the row at hand.
     cells: Vec<Cell>,
+    /// In place of those, for a [plain](Table::split_plain) row.
+    bounds: Vec<usize>,
     slots: Vec<Value>,
     unescaped: Vec<u8>,
     /// The positions of the cells that are built, for a row of `width`, and the shape they make.
@@ -70,6 +72,45 @@ impl RowDecoder {
     /// The value borrows from `text`.
     #[inline(never)]
     pub unsafe fn next(
+        &mut self,
+        heap: &mut Heap,
+        text: &[u8],
+        table: &Table,
+        position: &mut usize,
+    ) -> Option<Item> {
+        let start = *position;
+        if let Some(shape) = self.shape.filter(|_| self.width == Some(table.width))
+            && self.is_all_valid
+            && start >= self.mixed_until
+            && let Some(next) = table.split_plain(text, start, &mut self.bounds)
+        {
+            *position = next;
+            // SAFETY: the caller keeps the text, which is valid.
+            let content = Limit::catch(|| unsafe { self.build_plain(heap, text, shape) });
+            let extent = start..self.bounds[table.width] - 1;
+            return Some(Item::Record(Record { content: content.map_err(Flaw::from), extent }));
+        }
+        // SAFETY: the caller keeps the text.
+        unsafe { self.next_of_any_kind(heap, text, table, position) }
+    }
+
+    /// # Safety
+    /// The value borrows from `text`, which must be UTF-8.
+    #[inline(always)]
+    unsafe fn build_plain(&mut self, heap: &mut Heap, text: &[u8], shape: Shape) -> Value {
+        self.slots.clear();
+        for &position in &self.built {
+            let cell = &text[self.bounds[position]..self.bounds[position + 1] - 1];
+            // SAFETY: the caller keeps the text, and cells of valid text are cut at ASCII bytes.
+            self.slots.push(unsafe { string(heap, cell, true) });
+        }
+        heap.shaped(shape, &self.slots)
+    }
+
+    /// # Safety
+    /// The value borrows from `text`.
+    #[inline(never)]
+    unsafe fn next_of_any_kind(
         &mut self,
         heap: &mut Heap,
         text: &[u8],

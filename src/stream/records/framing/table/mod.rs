@@ -2,6 +2,7 @@
 
 mod dialect;
 mod header;
+mod plain;
 mod quotation;
 mod scanner;
 mod sort;
