@@ -10,9 +10,10 @@ use fusion_runtime::{Heap, Value};
 use super::expand::Expander;
 use super::front_end::{Fingerprint, Program};
 use super::lower::Context;
-use super::names::{Definedness, Namespace, NamespaceKind};
+use super::names::{Definedness, Namespace, NamespaceKind, Variable};
 use super::natives::{NAMESPACE, ports};
 use super::questions::Question;
+use super::storage::Target;
 use super::syntax::{Expansion, Place, Refusal};
 use super::tree::Expr;
 use super::world::SCRIPT;
@@ -37,13 +38,11 @@ impl<'m> Answerer<'_, 'm> {
     }
 
     fn attempt(&mut self, question: Question, arguments: &[Value]) -> Expansion<Value> {
-        let number =
-            || arguments[0].as_int().expect("the front end has chosen the number") as usize;
         let body = match question {
             Question::CompileScript => self.script(),
             Question::CompileEntry => self.entry(arguments[0]),
             Question::CompileDeferred => {
-                let deferred = self.program.world.deferred[number()].take();
+                let deferred = self.program.world.deferred[number(arguments[0])].take();
                 let (form, namespace) = deferred.expect("a top-level form runs once");
                 self.expander(namespace).top_level(&form?)?
             }
@@ -61,8 +60,8 @@ impl<'m> Answerer<'_, 'm> {
                 self.source(source, namespace)
             }
             Question::Expand => return self.expand(arguments[0], arguments[1]),
-            Question::Instantiate => return Ok(self.instantiate(number())),
-            Question::Define => return Ok(self.define(number(), arguments[1])),
+            Question::Instantiate => return Ok(self.instantiate(number(arguments[0]))),
+            Question::Define => return Ok(self.define(arguments)),
             Question::Serve => return Ok(self.serve(arguments[0])),
             Question::MakeNamespace => return self.make_namespace(arguments[0]),
             Question::OpenFile => return self.open_file(arguments),
@@ -110,7 +109,8 @@ impl<'m> Answerer<'_, 'm> {
         let mut copy = Namespace::new(NamespaceKind::TopLevel, names.language.clone());
         copy.bindings.clone_from(&names.bindings);
         let copy = world.add_namespace(copy);
-        self.expander(copy).top_level(&form).map(|_| datum)
+        self.expander(copy).at_once(&form).into_iter().try_for_each(|part| part.map(drop))?;
+        Ok(datum)
     }
 
     fn instantiate(&mut self, module: usize) -> Value {
@@ -120,11 +120,15 @@ impl<'m> Answerer<'_, 'm> {
         self.module.constants.build(thunks.len(), |heap| heap.array(&thunks))
     }
 
-    fn define(&mut self, variable: usize, value: Value) -> Value {
+    fn define(&mut self, arguments: &[Value]) -> Value {
         let Program { world, storage, .. } = self.program;
-        let variable = &world.variables[variable];
-        let is_final = variable.state == Definedness::Final;
-        storage.define(self.module, self.heap, &world.habits, [variable.cell, value], is_final);
+        let (variables, values) = arguments.split_at(arguments.len() / 2);
+        let target = |&variable| {
+            let Variable { cell, state, .. } = world.variables[number(variable)];
+            Target { cell, is_final: state == Definedness::Final }
+        };
+        let targets: Vec<_> = variables.iter().map(target).collect();
+        storage.define(self.module, self.heap, &world.habits, &targets, values);
         Value::VOID
     }
 
@@ -134,7 +138,8 @@ impl<'m> Answerer<'_, 'm> {
             sources: world.sources.clone(),
             data_files: data_files.take().unwrap_or_default(),
         };
-        storage.define(self.module, self.heap, &world.habits, [*served, procedure], true);
+        let target = Target { cell: *served, is_final: true };
+        storage.define(self.module, self.heap, &world.habits, &[target], &[procedure]);
         // SAFETY: the script has ended, and only the driver is under way.
         unsafe { storage.outlast_call(self.heap, &world.habits) };
         Value::VOID
@@ -148,6 +153,8 @@ impl<'m> Answerer<'_, 'm> {
                 language,
             ));
         }
+        // The body of the language is about to run, inside whatever has called for the namespace.
+        self.program.storage.note_evaluation();
         let path = self.program.world.syntax_of(self.heap, language)?;
         let language = self.expander(SCRIPT).module(&path)?;
         let world = &mut self.program.world;
@@ -190,6 +197,11 @@ impl<'m> Answerer<'_, 'm> {
         let message = format!("{procedure}: expected {expected}, got {}", describe(self.heap, got));
         Refusal { kind: ExceptionKind::Argument, ..failure(message) }
     }
+}
+
+/// That of a form, a module or a variable.
+fn number(value: Value) -> usize {
+    value.as_int().expect("the front end has chosen the number") as usize
 }
 
 fn failure(message: String) -> Refusal {

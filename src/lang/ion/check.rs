@@ -8,10 +8,10 @@ use fusion_runtime::ion::ExceptionKind;
 use super::expand::{Expander, unbound};
 use super::modules::Modules;
 use super::names::Definedness;
+use super::natives;
 use super::syntax::{Expansion, Refusal, Syntax};
 use super::tree::Expr;
 use super::world::{SCRIPT, World};
-use super::{keyword::Keyword, natives};
 use crate::source::{Files, Finding, Problem, Source};
 
 /// Each source that was read, with what is wrong in it.
@@ -23,20 +23,20 @@ pub fn check(
     let (mut world, mut heap) =
         (World::new(Modules::new(Files::Anywhere, repositories, Some(path))), Heap::default());
     let forms = world.read(&mut heap, source.clone());
-    let mut expansions = Vec::new();
-    expand_all(&mut Expander::new(&mut world, &mut heap, SCRIPT), forms, &mut expansions);
+    let mut expander = Expander::new(&mut world, &mut heap, SCRIPT);
+    let expand = |form: Expansion<Syntax>| match form {
+        Ok(form) => expander.at_once(&form),
+        Err(refusal) => vec![Err(refusal)],
+    };
+    let expansions: Vec<_> = forms.into_iter().flat_map(expand).collect();
 
     let mut refusals = Vec::new();
-    for expansion in &expansions {
+    for expansion in expansions.iter().map(Result::as_ref).chain(world.modules.bodies().map(Ok)) {
         match expansion {
             Ok(expr) => expr.walk(&mut |expr| refusals.extend(mistake_in(&world, expr))),
             Err(refusal) => refusals.push(refusal.clone()),
         }
     }
-    world
-        .modules
-        .bodies()
-        .for_each(|expr| expr.walk(&mut |expr| refusals.extend(mistake_in(&world, expr))));
     let mut files: Vec<_> =
         world.sources.iter().map(|it| (Source::clone(it), Vec::new())).collect();
     for Refusal { kind, message, place } in refusals {
@@ -45,21 +45,6 @@ pub fn check(
         files[place.file].1.push(Finding::new(problem(kind.name()), place.span, message));
     }
     files
-}
-
-fn expand_all(
-    expander: &mut Expander,
-    forms: Vec<Expansion<Syntax>>,
-    all: &mut Vec<Expansion<Expr>>,
-) {
-    for form in forms {
-        match form {
-            Ok(form) if expander.keyword_of(&form) == Some(Keyword::Begin) => {
-                expand_all(expander, form.parts[1..].iter().cloned().map(Ok).collect(), all);
-            }
-            _ => all.push(form.and_then(|form| expander.top_level(&form))),
-        }
-    }
 }
 
 /// What is certain to fail if `expr` is evaluated.

@@ -16,7 +16,7 @@ pub enum Question {
     Expand,
     /// `(module)`: a list of the thunks that have to run before its variables are used.
     Instantiate,
-    /// `(variable value)`
+    /// `(variable ... value ...)`, with as many of each.
     Define,
     /// `(procedure)`: keeps it as the one that a stream applies.
     Serve,

@@ -17,10 +17,18 @@ pub struct Storage {
     is_shared: bool,
     /// Whether a mutable collection has been copied among the constants.
     has_shared_mutables: bool,
-    /// Once `eval` has run, a definition may come in the middle of any procedure.
+    /// Once the program has called `eval` or made a namespace, a definition may come in the middle
+    /// of any procedure.
     has_evaluated: bool,
     /// The most bytes in one copy.
     room: usize,
+}
+
+/// A variable that a definition is about to give a value.
+pub struct Target {
+    pub cell: Value,
+    /// Whether code may have the value built in.
+    pub is_final: bool,
 }
 
 /// What a value holds that can change, from the most harmless up.
@@ -46,33 +54,35 @@ impl Storage {
         (self.has_evaluated, self.is_shared) = (true, false);
     }
 
-    /// Puts `value` into the constant `cell`, and lets code have it built in if it `is_final`.
+    /// Gives each of `targets` one of `values`. Those are copied as one, so that what they share
+    /// stays shared.
     pub fn define(
         &mut self,
         module: &mut Assembly,
         heap: &mut Heap,
         habits: &Habits,
-        [cell, value]: [Value; 2],
-        is_final: bool,
+        targets: &[Target],
+        values: &[Value],
     ) {
         if self.is_shared {
-            let mutability = mutability(value);
+            let mutability = mutability(values);
             self.has_shared_mutables |= mutability == Mutability::Collection;
             self.is_shared =
                 mutability != Mutability::Variable && !self.changes_what_is_shared(habits);
         }
-        let value = if self.is_shared {
-            module.constants.keep_within(heap, value, self.room)
-        } else {
-            value
-        };
-        heap.set_cell(cell, value);
-        if is_final && !self.has_evaluated {
-            module.seal(cell);
-            if !self.is_shared {
-                // SAFETY: without `eval`, the only calls under way are the driver's and the
-                // definition's own, and they build nothing more.
-                unsafe { heap.pin() };
+        let mut values = heap.array(values);
+        if self.is_shared {
+            values = module.constants.keep_within(heap, values, self.room);
+        }
+        for (&Target { cell, is_final }, &value) in targets.iter().zip(values.children()) {
+            heap.set_cell(cell, value);
+            if is_final && !self.has_evaluated {
+                module.seal(cell);
+                if !self.is_shared {
+                    // SAFETY: without an evaluation, the only calls under way are the driver's and
+                    // the definition's own, and they build nothing more.
+                    unsafe { heap.pin() };
+                }
             }
         }
     }
@@ -95,8 +105,9 @@ impl Storage {
     }
 }
 
-fn mutability(value: Value) -> Mutability {
-    let (mut pending, mut seen, mut found) = (vec![value], HashSet::default(), Mutability::None);
+fn mutability(values: &[Value]) -> Mutability {
+    let (mut pending, mut seen, mut found) =
+        (values.to_vec(), HashSet::default(), Mutability::None);
     while let Some(value) = pending.pop() {
         let has_parts =
             value.is(TagSet::ARRAY | TagSet::OBJECT | TagSet::FUNCTION | TagSet::RECORD);

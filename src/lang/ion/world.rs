@@ -42,6 +42,8 @@ pub struct Habits {
     /// It refers to a procedure that compiles code or makes a namespace.
     pub evaluates: bool,
     pub mutates_collections: bool,
+    /// It uses `list_set`, so a loop over a mutable list cannot take all the elements at its start.
+    pub replaces_elements: bool,
     pub rebinds_parameters: bool,
 }
 
@@ -81,12 +83,13 @@ impl World {
         Syntax::of_datum(heap, &mut self.pool, datum).inspect(|form| self.note_habits(form))
     }
 
-    /// These two matter to code that comes before the use, so they go by the words alone.
+    /// These matter to code that comes before the use, so they go by the words alone.
     fn note_habits(&mut self, form: &Syntax) {
         let habits = &mut self.habits;
         habits.compares_identity |=
             form.mentions(&|it| it.ends_with("ident") || it.ends_with("same"));
         habits.defines_unforeseeably |= form.mentions(&|word| word == "/fusion/eval");
+        habits.replaces_elements |= form.mentions(&|word| word.ends_with("list_set"));
     }
 
     /// A string that lasts as long as the program.

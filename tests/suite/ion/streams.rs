@@ -162,6 +162,18 @@ fn a_script_with_state_sees_every_record_in_order() {
 }
 
 #[test]
+fn the_values_of_one_definition_keep_what_they_share() {
+    let lists = r#"(require "/fusion/list")
+        (define_values (one other) (let [(both (mutable_list 0))] (values both both)))
+        (|n| (list_set one 0 n) other)"#;
+    apply(lists, &[], "1 2").exits(0).prints("[1]\n[2]\n");
+    let parameters =
+        "(define_values (depth get) (let [(p (make_parameter 0))] (values p (|| (p)))))
+        (|n| (parameterize [(depth n)] (get)))";
+    apply(parameters, &[], "1 2").exits(0).prints("1\n2\n");
+}
+
+#[test]
 fn a_result_does_not_wait_for_the_next_record() {
     for record in [&b"{a:1}\n"[..], &[MARKER, &binary_table(b'a'), &binary_record(10, 1)].concat()]
     {

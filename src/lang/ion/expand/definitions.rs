@@ -62,11 +62,10 @@ impl Expander<'_> {
     /// Gives the results of `value` to the `variables` of these numbers.
     pub fn definition(&mut self, variables: &[usize], value: Expr, form: &Syntax) -> Expr {
         let locals = self.temporaries(variables.len());
-        let define = |(&variable, &local): (&usize, _)| {
-            Expr::library("$define", [Expr::constant(variable), Expr::Local(local)], form.place)
-        };
-        let steps = variables.iter().zip(&locals).map(define).chain([Expr::VOID]).collect();
-        Expr::Begin(steps).after([Binding { locals, value, place: form.place }])
+        let numbers = variables.iter().copied().map(Expr::constant);
+        let operands = Vec::from_iter(numbers.chain(locals.iter().copied().map(Expr::Local)));
+        let define = Expr::library("$define", operands, form.place);
+        define.after([Binding { locals, value, place: form.place }])
     }
 
     /// A procedure that runs `body` as a check, and may be given a message after its arguments.

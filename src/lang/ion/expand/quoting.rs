@@ -4,6 +4,7 @@ use fusion_runtime::ion::{self, Datum};
 
 use super::Expander;
 use crate::lang::ion::keyword::Keyword;
+use crate::lang::ion::names::Meaning;
 use crate::lang::ion::syntax::{Expansion, Syntax};
 use crate::lang::ion::tree::Expr;
 
@@ -25,13 +26,22 @@ impl Expander<'_> {
             Datum::Sexp(_) => "sexp",
             _ => return Ok(None),
         };
-        let depth = match (self.keyword_of(syntax), &*syntax.parts) {
-            (Some(Keyword::Unquote), [_, inner]) if depth == 0 => {
+        let annotations = ion::annotations(syntax.datum);
+        // `keyword_of` would overlook a form with annotations.
+        let head = syntax.parts.first().filter(|_| constructor == "sexp");
+        let meaning = head.and_then(Syntax::identifier).and_then(|name| self.meaning(name));
+        let depth = match (meaning, &*syntax.parts) {
+            (Some(Meaning::Keyword(Keyword::Unquote)), [_, inner]) if depth == 0 => {
+                if !annotations.is_empty() {
+                    return syntax.refuse("an `unquote` form cannot have annotations");
+                }
                 return self.expression(inner).map(Some);
             }
-            (Some(Keyword::Unquote), [_, _]) => depth - 1,
-            (Some(Keyword::Unquote), _) => return syntax.misshapen("expression"),
-            (Some(Keyword::Quasiquote), [_, _]) => depth + 1,
+            (Some(Meaning::Keyword(Keyword::Unquote)), [_, _]) => depth - 1,
+            (Some(Meaning::Keyword(Keyword::Unquote)), _) => {
+                return syntax.refuse("`unquote` takes one expression");
+            }
+            (Some(Meaning::Keyword(Keyword::Quasiquote)), [_, _]) => depth + 1,
             _ => depth,
         };
         let parts = syntax.parts.iter().map(|part| self.template(part, depth));
@@ -42,7 +52,7 @@ impl Expander<'_> {
         let parts = parts.into_iter().zip(&*syntax.parts);
         let parts = parts.map(|(part, syntax)| part.unwrap_or(Expr::Constant(syntax.datum)));
         let built = Expr::library(constructor, Vec::from_iter(parts), syntax.place);
-        Ok(Some(match ion::annotations(syntax.datum) {
+        Ok(Some(match annotations {
             [] => built,
             symbols => {
                 let arguments =

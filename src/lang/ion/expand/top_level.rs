@@ -27,6 +27,16 @@ impl Expander<'_> {
         }
     }
 
+    /// For code that is not going to run: the expansion of `form`, or of each form that it splices.
+    pub fn at_once(&mut self, form: &Syntax) -> Vec<Expansion<Expr>> {
+        match self.keyword_of(form) {
+            Some(Keyword::Begin) => {
+                form.parts[1..].iter().flat_map(|part| self.at_once(part)).collect()
+            }
+            _ => vec![self.top_level(form)],
+        }
+    }
+
     /// The expression that compiles and runs each of `forms`, and gives the results of the last.
     pub fn in_turn(&mut self, forms: impl IntoIterator<Item = Expansion<Syntax>>) -> Expr {
         let (deferred, namespace) = (&mut self.world.deferred, self.namespace);

@@ -193,6 +193,9 @@ impl Lower<'_, '_, '_> {
             "iterator" => Op::MakeRecord(forms::ITERATOR),
             "series" => Op::MakeRecord(forms::SERIES),
             "payload" => Op::Payload,
+            "replaces_elements" => {
+                return Some(Value::from(self.context.world.habits.replaces_elements).into());
+            }
             "reraise" => return Some(self.builder.fail(arguments[0], self.on_error)),
             "parameter" => {
                 let cell = self.builder.emit(Op::MakeRecord(forms::PARAMETER), arguments);

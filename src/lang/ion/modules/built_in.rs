@@ -36,7 +36,7 @@ const TOPICS: &[Topic] = &[
         )
     },
     topic(" comparison", "< <= = > >="),
-    topic(" others", "set type_annotations is_symbol symbol_append symbol_to_string"),
+    topic(" others", "set symbol_append type_annotations"),
     topic("bool", "and cond if is_bool is_false is_true is_truthy is_untruthy not or unless when"),
     topic(
         " collection",
