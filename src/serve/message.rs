@@ -1,11 +1,15 @@
 //! Requests and responses, as a handler sees them.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use hyper::header::{CONNECTION, CONTENT_TYPE, HeaderValue};
 use hyper::{Method, StatusCode, Uri};
 use percent_encoding::percent_decode_str;
 use serde_json::json;
+
+/// The statuses with which HTTP can end an exchange. Any other is sent as 500.
+const FINAL: Range<u16> = 200..600;
 
 pub struct Request {
     pub(super) method: Method,
@@ -49,7 +53,8 @@ impl Response {
     }
 
     pub(super) fn into_http(self, is_last: bool) -> hyper::Response<String> {
-        let status = StatusCode::from_u16(self.status).ok().filter(|it| !it.is_informational());
+        let status =
+            StatusCode::from_u16(self.status).ok().filter(|_| FINAL.contains(&self.status));
         let mut response = hyper::Response::new(self.body);
         *response.status_mut() = status.unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         response.headers_mut().insert(CONTENT_TYPE, HeaderValue::from_static("application/json"));

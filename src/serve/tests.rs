@@ -28,6 +28,15 @@ struct Running<'b> {
 }
 
 impl Running<'_> {
+    /// Runs `server` for as long as `test` takes.
+    fn during(self, server: Server, test: impl FnOnce(Self)) {
+        let barrier = self.barrier;
+        thread::scope(|scope| {
+            scope.spawn(|| server.run(2, |shift| shift.work(&mut Echo(barrier))).unwrap());
+            test(self);
+        });
+    }
+
     fn send(&self, request: &str) -> TcpStream {
         let mut client = TcpStream::connect(self.address).unwrap();
         client.write_all(request.as_bytes()).unwrap();
@@ -57,10 +66,7 @@ fn rest_of(mut client: TcpStream) -> String {
 fn with_server(limits: Limits, test: impl FnOnce(Running)) {
     let (server, barrier) = (Server::bind("127.0.0.1", 0, limits).unwrap(), &Barrier::new(2));
     let running = Running { address: server.address().unwrap(), stop: server.stop(), barrier };
-    thread::scope(|scope| {
-        scope.spawn(|| server.run(2, |shift| shift.work(&mut Echo(barrier))).unwrap());
-        test(running);
-    });
+    running.during(server, test);
 }
 
 fn post(body: &str) -> String {
@@ -104,6 +110,16 @@ fn clients_that_fall_silent_are_let_go() {
         assert_eq!(rest_of(server.send("")), "");
         assert_eq!(rest_of(server.send("GET / HT")), "");
     });
+}
+
+/// The head is there before the server starts, so only the body can be late.
+#[test]
+fn a_body_that_never_comes_gets_its_status() {
+    let limits = Limits { patience: Duration::from_millis(50), ..Limits::default() };
+    let (server, barrier) = (Server::bind("127.0.0.1", 0, limits).unwrap(), &Barrier::new(2));
+    let running = Running { address: server.address().unwrap(), stop: server.stop(), barrier };
+    let client = running.send("POST / HTTP/1.1\r\ncontent-length: 5\r\n\r\nab");
+    running.during(server, |_| assert_eq!(&rest_of(client)[9..12], "408"));
 }
 
 #[test]

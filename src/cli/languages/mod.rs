@@ -11,9 +11,10 @@ mod launch;
 mod script;
 mod tally;
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) use launch::Launch;
 pub(super) use tally::Tally;
@@ -42,7 +43,9 @@ const FUSION: &str = "fusion";
 pub(super) type Findings = Vec<(Source, Vec<Finding>)>;
 /// A tool that gives an exit status, unless a file or the output gave trouble.
 pub(super) type Command = fn(&Launch) -> io::Result<u8>;
-pub(super) type TestRunner = fn(&Launch, &mut Tally) -> io::Result<()>;
+pub(super) type TestRunner = fn(&Launch, &mut Tally, &mut Tested) -> io::Result<()>;
+/// The modules whose tests have run, so that a further importer does not run them again.
+pub(super) type Tested = HashSet<PathBuf>;
 
 /// One language's part in each subcommand. It lacks those that are `None`.
 pub(super) struct Tools {

@@ -162,6 +162,17 @@ fn tests_go_on_after_one_has_failed() {
     assert!(report.ends_with("\na.fuse: 1 passed, 1 failed\n"), "{report}");
 }
 
+#[test]
+fn a_module_is_tested_once_however_many_import_it() {
+    let module = |imports| format!("{imports}\ntest \"t\":\n  assert(true)\n");
+    let sandbox = Sandbox::new();
+    sandbox.write("a.fuse", module("import shared")).write("shared.fuse", module(""));
+    sandbox.write("deep/b.fuse", module("import S from \"../shared\""));
+    let report = "a.fuse: 2 passed\ndeep/b.fuse: 1 passed\n3 passed in 2 files\n";
+    sandbox.run(&["test"]).exits(0).prints(report);
+    sandbox.run(&["test", "deep"]).exits(0).prints("deep/b.fuse: 2 passed\n");
+}
+
 /// Copying the list at each write would take hours.
 #[test]
 fn elements_are_assigned_in_constant_time() {

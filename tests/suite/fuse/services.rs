@@ -26,6 +26,8 @@ service Shop at "/shop":
     if sku == "tea":
       null ?! Error(code="teapot", message="short and stout", status=418)
     null ?! NotFound("no ${sku}")
+  get "/closed/{status: Int}" -> Int!:
+    Err(Error(code="internal_error", message="the password", status=status))
   get "/secret" -> Int!:
     secret() ?!
   get "/forever" -> Int:
@@ -131,6 +133,12 @@ fn each_request_gets_its_status_and_json() {
             service.ask("GET /shop/stock/tea", ""),
             (418, error("teapot", "short and stout"))
         );
+        for (wanted, sent) in [(503, 503), (599, 599), (600, 500), (199, 500), (-1, 500)] {
+            assert_eq!(
+                service.ask(&format!("GET /shop/closed/{wanted}"), ""),
+                (sent, error("internal_error", "internal error"))
+            );
+        }
         for (target, body, path, code) in [
             ("POST /shop/lines/x", line, "factor", "type_mismatch"),
             ("POST /shop/lines/10", line, "Line.qty", "invalid_value"),

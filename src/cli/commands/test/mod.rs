@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use crate::cli::ending::{self, FAILED, counted};
 use crate::cli::flags::{LanguageFlags, Measurements, RunFlags};
-use crate::cli::languages::{self, Launch, Tally};
+use crate::cli::languages::{self, Launch, Tally, Tested};
 use crate::cli::sources;
 use crate::console;
 use crate::engine::Session;
@@ -47,9 +47,9 @@ pub(crate) fn run(mut args: Args) -> ExitCode {
 fn run_all(args: &Args) -> io::Result<u8> {
     let own = args.language.allows("fusion").then_some(SUFFIX);
     let suffixes = Vec::from_iter(own.into_iter().chain(languages::test_suffixes(&args.language)));
-    let (mut total, mut files) = (Tally::default(), 0);
+    let (mut total, mut tested, mut files) = (Tally::default(), Tested::new(), 0);
     for file in &sources::find(&args.paths, &suffixes)? {
-        let Some(tally) = run_in_its_language(args, file)? else { continue };
+        let Some(tally) = run_in_its_language(args, file, &mut tested)? else { continue };
         writeln!(io::stdout(), "{}: {tally}", file.display())?;
         total.passed += tally.passed;
         total.failed += tally.failed;
@@ -65,7 +65,11 @@ fn run_all(args: &Args) -> io::Result<u8> {
 }
 
 /// Nothing for a file that was found in a folder, and turns out to have no tests.
-fn run_in_its_language(args: &Args, file: &PathBuf) -> io::Result<Option<Tally>> {
+fn run_in_its_language(
+    args: &Args,
+    file: &PathBuf,
+    tested: &mut Tested,
+) -> io::Result<Option<Tally>> {
     if languages::is_fusion(file, &args.language) {
         fs::File::open(file).map_err(|error| sources::cannot("read", file, error))?;
         let session = Session::new(args.flags.builder(), None).map_err(io::Error::other)?;
@@ -83,7 +87,7 @@ fn run_in_its_language(args: &Args, file: &PathBuf) -> io::Result<Option<Tally>>
         measurements: Measurements::default(),
     };
     match tools.test {
-        Some((_, run)) => run(&launch, &mut tally)?,
+        Some((_, run)) => run(&launch, &mut tally, tested)?,
         None if was_named => return Err(tools.lacks("`fusion test`")),
         None => {}
     }

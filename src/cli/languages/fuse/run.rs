@@ -1,19 +1,19 @@
 //! `fusion run` and `fusion test` for FUSE.
 
-use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::{fs, io};
 
 use fusion_runtime::Value;
 
 use super::{flags, service};
 use crate::cli::ending::{TROUBLE, tell};
 use crate::cli::flags::LanguageFlags;
-use crate::cli::languages::{Launch, Tally};
+use crate::cli::languages::{Launch, Tally, Tested};
 use crate::engine::{Failure, Worker};
 use crate::lang::fuse::natives::{effects, problem};
 use crate::lang::fuse::{self, Task, typed};
-use crate::source::Access;
+use crate::source::{Access, Source};
 use crate::stack::on_big_stack;
 use crate::{Builder, Program, console};
 
@@ -86,23 +86,30 @@ pub(super) fn run(launch: &Launch) -> io::Result<u8> {
     Ok(status)
 }
 
-pub(super) fn test(launch: &Launch, tally: &mut Tally) -> io::Result<()> {
-    let script = match check(launch) {
-        Ok(checked) if checked.tests.is_empty() => return Ok(()),
-        checked => checked.and_then(|checked| Script::load(launch, &checked)),
+pub(super) fn test(launch: &Launch, tally: &mut Tally, tested: &mut Tested) -> io::Result<()> {
+    let checked = match check(launch) {
+        Ok(checked) => checked,
+        Err(report) => return tally.record(&launch.source.name, Err(report)),
     };
-    let script = match script {
+    let is_new = |file: &Arc<Source>| {
+        tested.insert(fs::canonicalize(&file.name).unwrap_or_else(|_| file.name.clone().into()))
+    };
+    let is_new: Vec<_> = checked.files.iter().map(is_new).collect();
+    let tests = checked.tests.iter().map(|&test| &checked[test]).enumerate();
+    let tests: Vec<_> = tests.filter(|(_, test)| is_new[test.place.file.0]).collect();
+    if tests.is_empty() {
+        return Ok(());
+    }
+    let script = match Script::load(launch, &checked) {
         Ok(script) => script,
         Err(report) => return tally.record(&launch.source.name, Err(report)),
     };
-    for (number, &test) in script.checked.tests.iter().enumerate() {
+    for (number, test) in tests {
         let verdict = script.program.with_worker(|worker| {
             let outcome = script.perform(worker, Task::Test(number), Value::NULL);
             outcome.map(drop).map_err(|failure| worker.error(&failure).to_string())
         });
-        let test = &script.checked[test];
-        tally
-            .record(&format!("{}: {}", script.checked[test.place.file].name, test.name), verdict)?;
+        tally.record(&format!("{}: {}", checked[test.place.file].name, test.name), verdict)?;
     }
     Ok(())
 }

@@ -119,23 +119,15 @@ impl Handler for Routes<'_> {
 impl Routes<'_> {
     /// What the program did not mean for the client goes to standard error instead.
     fn refusal(&mut self, failure: &Failure, request: &Request) -> Response {
-        let meant = self.worker.guard(|heap| {
-            let payload = failure.payload()?;
-            let status = problem::status(payload).and_then(|status| status.try_into().ok());
-            Some(Response {
-                status: status.unwrap_or(500),
-                body: problem::for_client(heap, payload)?,
-            })
+        let status = failure.payload().and_then(problem::status);
+        let status = status.and_then(|status| status.try_into().ok()).unwrap_or(500);
+        let meant = self.worker.guard(|heap| problem::for_client(heap, failure.payload()?));
+        let body = meant.ok().flatten().unwrap_or_else(|| {
+            let (method, path) = (request.method(), request.path());
+            tell(format_args!("{method} {path} failed: {}", self.worker.error(failure)));
+            Response::internal_error().body
         });
-        meant.ok().flatten().unwrap_or_else(|| {
-            tell(format_args!(
-                "{} {} failed: {}",
-                request.method(),
-                request.path(),
-                self.worker.error(failure)
-            ));
-            Response::internal_error()
-        })
+        Response { status, body }
     }
 }
 

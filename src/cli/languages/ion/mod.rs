@@ -7,7 +7,7 @@ use std::io;
 
 use fusion_runtime::Value;
 
-use super::{Conversation, Launch, Tally, Tools};
+use super::{Conversation, Launch, Tally, Tested, Tools};
 use crate::cli::flags::LanguageFlags;
 use crate::lang::ion::{self, Options, Purpose};
 use crate::{Builder, Error, Program, console};
@@ -51,7 +51,7 @@ fn run(launch: &Launch) -> io::Result<u8> {
 }
 
 /// A file is one test, which ends at the first check that fails.
-fn test(launch: &Launch, tally: &mut Tally) -> io::Result<()> {
+fn test(launch: &Launch, tally: &mut Tally, _: &mut Tested) -> io::Result<()> {
     let program = launch.compile(speaking(launch.builder(), launch.language, Purpose::Tests));
     let verdict = program.and_then(|program| perform(&program)).map_err(|error| error.to_string());
     tally.record(&launch.source.name, verdict)

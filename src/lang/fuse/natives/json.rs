@@ -1,5 +1,9 @@
 //! Typed values as plain JSON data, and that as text.
 
+use std::fmt::Display;
+use std::ops::Range;
+
+use fusion_runtime::json::Cause;
 use fusion_runtime::{Error, Heap, NativeFunction, Outcome, Tag, TagSet, Value, View, json};
 use smallvec::SmallVec;
 
@@ -55,7 +59,14 @@ pub static ONLY_FIELDS: NativeFunction =
 pub fn read(heap: &mut Heap, text: &[u8], path: &'static str) -> Outcome {
     json::parse_with(heap, text, json::Options::default()).map_err(|flaw| {
         let (line, column) = flaw.position(text);
-        let message = heap.string(&format!("is not JSON: at line {line}, column {column}: {flaw}"));
+        // The reader's own words for these advise flags, which a client does not have.
+        let cause: &dyn Display = match flaw.cause {
+            Cause::NonFinite => &"JSON has no NaN or Infinity",
+            Cause::InvalidUtf8 => &"invalid UTF-8",
+            _ => &flaw,
+        };
+        let message =
+            heap.string(&format!("is not JSON: at line {line}, column {column}: {cause}"));
         Fault::InvalidJson.at(heap, path.into(), message)
     })
 }
@@ -69,8 +80,6 @@ pub fn write(heap: &Heap, data: Value) -> String {
 }
 
 pub(super) fn encode(heap: &mut Heap, table: Value, value: Value) -> Outcome {
-    /// Larger whole numbers are written with an exponent.
-    const LARGEST_PLAIN: f64 = 1e15;
     heap.check_stack();
     let slots = value.children().iter().copied();
     Ok(match describe(table, value) {
@@ -86,12 +95,7 @@ pub(super) fn encode(heap: &mut Heap, table: Value, value: Value) -> Outcome {
             heap.object(&[("type".into(), name), ("data".into(), data)])
         }
         None => match value.view() {
-            View::Float(float) if !float.is_finite() => {
-                return Err(Error::message(heap, &format!("JSON has no number {float}")));
-            }
-            View::Float(float) if float.fract() == 0.0 && float.abs() < LARGEST_PLAIN => {
-                (float as i64).into()
-            }
+            View::Float(float) => encode_float(heap, float)?,
             View::Array(list) if value.tag() != Tag::Range => {
                 let elements: Parts = list.iter(heap).collect();
                 let elements = encode_all(heap, table, elements.into_iter())?;
@@ -101,6 +105,19 @@ pub(super) fn encode(heap: &mut Heap, table: Value, value: Value) -> Outcome {
             _ => value,
         },
     })
+}
+
+/// A number that is written as `float` is printed: without an exponent, and if it is whole, without
+/// a fraction.
+fn encode_float(heap: &mut Heap, float: f64) -> Outcome {
+    /// The writer gives other magnitudes an exponent.
+    const PLAIN: Range<f64> = 1e-4..1e15;
+    if PLAIN.contains(&float.abs()) || float.to_bits() == 0 {
+        return Ok(if float.fract() == 0.0 { (float as i64).into() } else { float.into() });
+    }
+    // A number that has been read keeps its spelling.
+    json::parse(heap, &float.to_string())
+        .map_err(|_| Error::message(heap, &format!("JSON has no number {float}")))
 }
 
 type Parts = SmallVec<[Value; 8]>;

@@ -11,7 +11,7 @@
 use fusion_runtime::{Error, Heap, NativeFunction, Outcome, Tag, TagSet, Value, string};
 
 use super::kinds::{Description, describe};
-use super::{Kinds, as_list, json, pure, text};
+use super::{Kinds, as_list, as_text, json, pure, text};
 use crate::lang::Explanation;
 use crate::lang::fuse::typed::HTTP_ERRORS;
 use crate::source::Location;
@@ -52,10 +52,13 @@ pub static IS_FAULT: NativeFunction = pure("is_fault", TagSet::BOOLEAN, |_, oper
     Ok(member(operands[0], "fields").is_some().into())
 });
 
-/// `(fault's payload, steps…)`: that fault with the steps in front of its path.
+/// `(fault's payload, steps…)`: that fault with the steps in front of its path. A path that has its
+/// root already, as that of a constructor in a default value does, stays as it is.
 pub static WITHIN: NativeFunction = pure("within", TagSet::ERROR, |heap, operands| {
     let [mut path, code, message] = field_parts(fields(operands[0]).next().unwrap_or(Value::NULL));
-    for &step in operands[1..].iter().rev() {
+    let has_root = as_text(path).starts_with(|first| !matches!(first, '.' | '['));
+    let steps = if has_root { &[] } else { &operands[1..] };
+    for &step in steps.iter().rev() {
         let step = step.as_int().map_or(step, |index| heap.string(&format!("[{index}]")));
         path = string::concat(heap, step, path);
     }
