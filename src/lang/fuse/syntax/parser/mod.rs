@@ -75,14 +75,18 @@ impl<'a> Parser<'a> {
     }
 
     fn eat(&mut self, spelling: &str) -> bool {
-        let found = self.at(spelling);
-        self.next += usize::from(found);
-        found
+        self.advance_if(self.at(spelling))
     }
 
     fn eat_kind(&mut self, kind: Kind) -> bool {
-        let found = self.at_kind(kind);
-        self.next += usize::from(found);
+        self.advance_if(self.at_kind(kind))
+    }
+
+    fn advance_if(&mut self, found: bool) -> bool {
+        // Rust 1.95 miscompiles `next += usize::from(found)` here: see `.ci/lost_comparisons.py`.
+        if found {
+            self.next += 1;
+        }
         found
     }
 
