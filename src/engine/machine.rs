@@ -45,13 +45,19 @@ impl Machine {
     }
 
     /// Calls a function that takes no more than one argument.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, function: FunctionId, args: &[Value]) -> Value {
-        let mark = self.context.heap.mark();
+        // Inlined, this stores from registers. A copy of a value just written as two words stalls.
         self.context.args[..args.len()].copy_from_slice(args);
+        self.enter(function, args.len())
+    }
+
+    /// Calls a function with so many of the context's arguments.
+    fn enter(&mut self, function: FunctionId, values: usize) -> Value {
+        let mark = self.context.heap.mark();
         let reply = match self.dispatch(function) {
             None => Reply::TailCall(function),
-            Some(routine) => self.run(routine, Start::Call, args.len(), mark),
+            Some(routine) => self.run(routine, Start::Call, values, mark),
         };
         match reply {
             Reply::Return(result) => result,

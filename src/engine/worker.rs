@@ -27,6 +27,8 @@ unsafe impl Send for Worker {}
 
 /// How a record ends without a result.
 #[derive(Clone, Copy)]
+// A whole word for the tag keeps the value of a `Result` aligned, and so in registers.
+#[repr(u64)]
 pub(crate) enum Failure {
     Raised { payload: Value, site: u32 },
     Limit(Limit),

@@ -4,6 +4,7 @@
 //! rather than being threaded through every signature, as rustc's `FatalError` does. The engine
 //! [catches](Limit::catch) it around each record and at every entry from native code.
 
+use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -27,12 +28,15 @@ impl Limit {
     }
 
     /// Runs `work`, and reports the limit that ended it, if one did.
-    #[inline]
+    #[inline(always)]
     pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Limit> {
-        panic::catch_unwind(AssertUnwindSafe(work)).map_err(|cause| match cause.downcast() {
-            Ok(limit) => *limit,
-            Err(other) => panic::resume_unwind(other),
-        })
+        panic::catch_unwind(AssertUnwindSafe(work)).map_err(Self::behind)
+    }
+
+    /// The limit that an unwinding stands for. A true panic goes on.
+    #[cold]
+    fn behind(cause: Box<dyn Any + Send>) -> Limit {
+        *cause.downcast().unwrap_or_else(|other| panic::resume_unwind(other))
     }
 
     /// The `kind` in the error's payload.

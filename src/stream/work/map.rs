@@ -72,18 +72,18 @@ impl<'a, 'i, 's, 'o> Mapper<'a, 'i, 's, 'o> {
     fn map_block(&mut self, block: &Block) -> usize {
         let mut written = 0;
         // SAFETY: the record is dead, by the reset below, before the block changes.
-        while let Some(item) = unsafe { self.decoder.next(self.worker.heap(), block) } {
+        while let Some(item) = &unsafe { self.decoder.next(self.worker.heap(), block) } {
             let record = match item {
                 Item::Record(record) => record,
-                Item::Note(note, offset) => {
+                &Item::Note(note, offset) => {
                     self.batch.note(block, offset, note);
                     continue;
                 }
             };
             self.batch.records += 1;
-            let outcome = self.map_record(&record, block);
+            let outcome = self.map_record(record, block);
             if let Err(failure) = &outcome {
-                self.report(failure, &record, block);
+                self.report(failure, record, block);
             }
             // SAFETY: the result or the failure has been turned into text.
             unsafe { self.worker.reset() };

@@ -114,19 +114,19 @@ impl<'a, 'i, 's, 'o, L: Lane> Runner<'a, 'i, 's, 'o, L> {
         let (mut made, is_scan) = (0, matches!(self.shared.settings.mode, Mode::Scan(_)));
         let largest = LARGEST_ROUND.min(self.worker.heap().room() / ROUND_SHARE);
         // SAFETY: the record is dead, by the end of its round, before the block changes.
-        while let Some(item) = unsafe { self.decoder.next(self.worker.heap(), block) } {
+        while let Some(item) = &unsafe { self.decoder.next(self.worker.heap(), block) } {
             let record = match item {
                 Item::Record(record) => record,
-                Item::Note(note, offset) => {
+                &Item::Note(note, offset) => {
                     self.add(offset..offset, What::Note(note));
                     continue;
                 }
             };
             self.records += 1;
-            if let Err(failure) = self.route(&record, block) {
+            if let Err(failure) = self.route(record, block) {
                 let wording = &mut self.notebook.wording;
-                let complaint = wording.describe(self.worker, &failure, &record, block);
-                self.add(record.extent, What::Failure(Box::new(complaint)));
+                let complaint = wording.describe(self.worker, &failure, record, block);
+                self.add(record.extent.clone(), What::Failure(Box::new(complaint)));
                 if self.shared.settings.fail_fast {
                     break;
                 }
