@@ -3,11 +3,15 @@
 use std::env;
 use std::path::{Component, Path, PathBuf};
 
+/// The same for all the paths that lead to one file. A path that leads nowhere stays as it is.
+pub fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
 /// The absolute directory against which the references in `file` are resolved.
 pub fn directory_of(file: &Path) -> PathBuf {
     let parent = file.parent().filter(|parent| !parent.as_os_str().is_empty());
-    let parent = parent.unwrap_or(Path::new("."));
-    parent.canonicalize().unwrap_or_else(|_| parent.to_owned())
+    identity(parent.unwrap_or(Path::new(".")))
 }
 
 /// The path under which references reach `file`.

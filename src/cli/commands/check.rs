@@ -9,6 +9,7 @@ use crate::cli::ending::{self, FAILED, counted};
 use crate::cli::flags::LanguageFlags;
 use crate::cli::{languages, sources};
 use crate::lang::fusion::check::{self, Report};
+use crate::source::paths::identity;
 use crate::stack::on_big_stack;
 
 #[derive(clap::Args)]
@@ -40,7 +41,7 @@ fn check_all(args: &Args) -> io::Result<u8> {
     let (mut seen, mut shown) = (HashSet::new(), HashSet::new());
     let (mut status, mut errors, mut warnings) = (0, 0, 0);
     while let Some(path) = queue.pop_front() {
-        if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
+        if !seen.insert(identity(&path)) {
             continue;
         }
         let source = match sources::read(&path) {

@@ -1,8 +1,8 @@
 //! `fusion run` and `fusion test` for FUSE.
 
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
-use std::{fs, io};
 
 use fusion_runtime::Value;
 
@@ -13,6 +13,7 @@ use crate::cli::languages::{Launch, Tally, Tested};
 use crate::engine::{Failure, Worker};
 use crate::lang::fuse::natives::{effects, problem};
 use crate::lang::fuse::{self, Task, typed};
+use crate::source::paths::identity;
 use crate::source::{Access, Source};
 use crate::stack::on_big_stack;
 use crate::{Builder, Program, console};
@@ -91,9 +92,7 @@ pub(super) fn test(launch: &Launch, tally: &mut Tally, tested: &mut Tested) -> i
         Ok(checked) => checked,
         Err(report) => return tally.record(&launch.source.name, Err(report)),
     };
-    let is_new = |file: &Arc<Source>| {
-        tested.insert(fs::canonicalize(&file.name).unwrap_or_else(|_| file.name.clone().into()))
-    };
+    let is_new = |file: &Arc<Source>| tested.insert(identity(Path::new(&file.name)));
     let is_new: Vec<_> = checked.files.iter().map(is_new).collect();
     let tests = checked.tests.iter().map(|&test| &checked[test]).enumerate();
     let tests: Vec<_> = tests.filter(|(_, test)| is_new[test.place.file.0]).collect();

@@ -17,7 +17,7 @@ use search::{Found, Home, Search};
 use super::Refusal;
 use super::syntax::{ast, parse};
 use super::typed::FileId;
-use crate::source::paths::{directory_of, shown};
+use crate::source::paths::{directory_of, identity, shown};
 use crate::source::{Access, Source, decode};
 
 pub struct Modules {
@@ -63,6 +63,7 @@ struct Reader<'a> {
     search: Search<'a>,
     /// All that have been found so far.
     files: Vec<(Arc<Source>, Home)>,
+    /// A file is one module, with one set of types, by however many paths it is reached.
     ids: HashMap<PathBuf, FileId>,
 }
 
@@ -111,11 +112,6 @@ impl Modules {
         }
         order
     }
-}
-
-/// A file is one module, with one set of types, by however many paths it is reached.
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 fn read_source(path: &Path) -> Result<Source, String> {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::manifest::{self, Manifest};
-use super::{identity, read_source};
+use super::read_source;
 use crate::lang::fuse::Refusal;
-use crate::source::paths::shown;
+use crate::source::paths::{identity, shown};
 use crate::source::{Access, Missing, Source};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

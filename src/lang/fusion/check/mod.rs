@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::resolver::Resolver;
 use super::syntax;
 use crate::ir::Constants;
-use crate::source::paths::{directory_of, shown};
+use crate::source::paths::{directory_of, identity, shown};
 use crate::source::{self, Files, Finding, Problem, Source};
 use references::References;
 
@@ -47,7 +47,6 @@ pub(super) fn errors(
     path: &Path,
     resolver: &Resolver,
 ) -> Vec<(Source, Vec<Finding>)> {
-    let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let mut seen = HashSet::from([identity(path)]);
     let mut queue = VecDeque::from([(main, path.to_owned())]);
     let mut errors = Vec::new();
