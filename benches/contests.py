@@ -216,7 +216,7 @@ OTHER_LANGUAGES: dict[str, dict[str, tuple[str, Callable[[Setting], Entries]]]] 
         "ndjson-logs": ("pick lines from a log", script("ion/ndjson_logs", reads=True)),
     },
     "fuse": {
-        "numeric": ("loops on numbers and lists", script("fuse/numeric")),
+        "numeric": ("loops on floats and integers", script("fuse/numeric")),
         "trees": ("build and match enums", script("fuse/trees")),
     },
     "script": {
